@@ -88,6 +88,14 @@ def run_size(name: str, size: float) -> None:
         )
 
 
+def replications(value: object) -> int:
+    """Return a number of replications whose table of results fits in memory."""
+    count = whole("replications", value)
+    if count > LARGEST_RUN:
+        raise ValueError(f"replications must be at most {LARGEST_RUN:,}, but it is {count:,}.")
+    return count
+
+
 def seed(value: object) -> int:
     """Return the seed, or a fresh one in place of None."""
     if value is None:

@@ -1,0 +1,75 @@
+"""The history of a run: a row for each event, as a next-event simulator would print it."""
+
+from heapq import heappop, heappush
+
+import numpy as np
+import pandas as pd
+
+from qlib.measures import SAME_INSTANT, how_many_by
+from qlib.schedules import Schedule
+from qlib.validate import Floats
+
+
+def event_history(
+    arrival: Floats, start: Floats, departure: Floats, staff: Schedule
+) -> pd.DataFrame:
+    """Return the events in order, from an "open" row at time 0 to the last departure."""
+    count = len(arrival)
+    changes = [time for time in staff if 0 < time <= departure.max(initial=0)]
+    customers = np.arange(1, count + 1)
+    sizes = [1, count, len(changes), count]
+    time = np.concatenate([[0], departure, changes, arrival])
+    event = np.repeat(["open", "departure", "staffing", "arrival"], sizes)
+    customer = np.concatenate([[0], customers, np.zeros(len(changes), int), customers])
+    # At one instant the events keep the order above, but a service that takes no time ends last.
+    ends_last = np.concatenate([[False], departure == start, np.zeros(len(changes) + count, bool)])
+    instant = _instants(time)
+    order = np.lexsort((ends_last, instant))
+    time, event, customer = instant[order], event[order], customer[order]
+
+    arrived, left = np.cumsum(event == "arrival"), np.cumsum(event == "departure")
+    # Whoever has arrived by a row, and starts at that instant, is shown as started.
+    at_once = (event == "arrival") & np.append(False, start == arrival)[customer]
+    after_waiting = how_many_by(start[start > arrival], time)
+    started = np.cumsum(at_once) + np.where(event == "open", 0, after_waiting)
+    # Between the events of one instant, show no more busy servers than before or after it.
+    settled = how_many_by(start, time) - how_many_by(departure, time)
+    before = np.append(0, settled)[np.searchsorted(time, time)]
+    busy = np.minimum(started - left, np.maximum(np.maximum(before, settled), 1))
+
+    return pd.DataFrame(
+        {
+            "time": time,
+            "event": event,
+            "next_arrival": np.append(np.sort(arrival), np.inf)[arrived],
+            "next_departure": _next_departure(start, departure, time, left, busy),
+            "busy": busy,
+            "queue": arrived - left - busy,
+            "duration": np.diff(time, append=time[-1]),
+        }
+    )
+
+
+def _instants(time: Floats) -> Floats:
+    """Give times that differ by rounding alone the same value."""
+    distinct = np.unique(time)
+    firsts = distinct[np.append(True, distinct[1:] > distinct[:-1] * SAME_INSTANT)]
+    return firsts[np.searchsorted(firsts, time, side="right") - 1]
+
+
+def _next_departure(
+    start: Floats, departure: Floats, time: Floats, left: np.ndarray, busy: np.ndarray
+) -> Floats:
+    """The first departure still to come among those who have started; infinity if none has."""
+    upcoming, started = np.full(len(time), np.inf), how_many_by(start, time)
+    by_start = departure[np.argsort(start, kind="stable")].tolist()
+    in_service: list[float] = []
+    pushed = popped = 0
+    for row in np.flatnonzero(busy):
+        for end in by_start[pushed : started[row]]:
+            heappush(in_service, end)
+        for _ in range(left[row] - popped):
+            heappop(in_service)
+        pushed, popped = started[row], left[row]
+        upcoming[row] = in_service[0]
+    return upcoming

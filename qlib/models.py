@@ -1,0 +1,113 @@
+"""A model: the checked settings of a queue, from which any replication can be drawn."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qlib import measures, queues, recursions, validate
+from qlib.distributions import Distribution
+from qlib.runs import Run
+from qlib.schedules import Schedule, Staffing, schedule
+from qlib.streams import GAPS, PRIORITIES, SERVICES, Sampler, sampler, stream
+from qlib.validate import Floats
+
+
+@dataclass(frozen=True)
+class Model:
+    """What to draw, who serves it and for how long."""
+
+    gaps: Sampler
+    services: Sampler
+    priorities: Sampler | None
+    staff: Schedule
+    discipline: str
+    seed: int
+    size: int  # customers in a run, warm-up included; a first guess if `until` is set
+    until: float | None
+    warmup: float
+
+    def arrivals(self, replication: int) -> Floats:
+        size = self.size
+        while True:
+            arrival = self.gaps(stream(self.seed, replication, GAPS), size)
+            np.cumsum(arrival, out=arrival)
+            if self.until is None:
+                return arrival
+            if arrival[-1] >= self.until:
+                return arrival[: np.searchsorted(arrival, self.until)]
+            validate.run_size("until", size)
+            size *= 2  # the guess was short; a longer draw begins with the same gaps
+
+    def run(self, replication: int) -> Run:
+        arrival = self.arrivals(replication)
+        count, priority = len(arrival), None
+        service = self.services(stream(self.seed, replication, SERVICES), count)
+        if self.priorities is not None:
+            priority = self.priorities(stream(self.seed, replication, PRIORITIES), count)
+        turns = queues.turn_order(count, self.discipline, priority)
+        start = queues.start_times(arrival, service, self.staff, turns)
+        return Run(arrival, service, start, self.staff, priority=priority, until=self.until)
+
+    def summaries(self, block: range) -> Floats | list[Floats]:
+        plain = self.discipline == "fifo" and self.priorities is None
+        if not (plain and self.until is None and len(self.staff) == 1 and self.staff[0]):
+            runs = map(self.run, block)
+            return [self.summary(run.arrival, run.service, run.start) for run in runs]
+        # Runs of equal length make a table, a row each, which numpy serves in one go.
+        arrival = np.array([self.arrivals(k) for k in block])
+        service = np.array(
+            [self.services(stream(self.seed, k, SERVICES), self.size) for k in block]
+        )
+        start = measures.without_rounding(recursions.fifo(arrival, service, self.staff[0]), arrival)
+        if self.warmup:
+            return [self.summary(*row) for row in zip(arrival, service, start, strict=True)]
+        return measures.whole_run(arrival, service, start, self.staff)
+
+    def summary(self, arrival: Floats, service: Floats, start: Floats) -> Floats:
+        run = (arrival, service, start, self.staff)
+        if self.until is not None:
+            return measures.in_window(*run, (self.warmup, self.until))
+        if first := int(self.warmup):
+            window = (arrival[first], (start + service).max())
+            return measures.in_window(*run, window, counted=slice(first, None))
+        return measures.whole_run(*run)
+
+
+def checked_model(
+    gaps: Distribution,
+    services: Distribution,
+    servers: Staffing,
+    customers: int | None,
+    until: float | None,
+    seed: int | None,
+    discipline: str,
+    priorities: Distribution | None,
+    warmup: float = 0,
+) -> Model:
+    """Return the model for the arguments of `simulate` or `replicate`."""
+    draw_gaps, draw_services = sampler("gaps", gaps), sampler("services", services)
+    if (customers is None) == (until is None):
+        raise TypeError(
+            "A run needs exactly one of customers and until, as in customers=1000 or until=500."
+        )
+    if until is None:
+        size = validate.whole("customers", customers) + validate.whole("warmup", warmup, least=0)
+        validate.run_size("customers", size)
+    else:
+        until = validate.number("until", until, positive=True) + validate.number("warmup", warmup)
+        expected = until / validate.number(
+            "The mean of gaps", min(gaps.mean(), until), positive=True
+        )
+        validate.run_size("until", expected)
+        size = int(expected + 5 * expected**0.5) + 10
+    return Model(
+        gaps=draw_gaps,
+        services=draw_services,
+        priorities=None if priorities is None else sampler("priorities", priorities),
+        staff=schedule("servers", servers),
+        discipline=discipline,
+        seed=validate.seed(seed),
+        size=size,
+        until=until,
+        warmup=warmup,
+    )

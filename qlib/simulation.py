@@ -1,0 +1,74 @@
+"""Simulating: draw the gaps and services, then serve them. Replicating: do so again and again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from qlib import measures, validate
+from qlib.distributions import Distribution
+from qlib.models import checked_model
+from qlib.runs import Run
+from qlib.schedules import Staffing
+
+BLOCK = 250_000
+"""How many customers `replicate` holds at once, unless a single run has more."""
+
+
+def simulate(
+    gaps: Distribution,
+    services: Distribution,
+    servers: Staffing = 1,
+    customers: int | None = None,
+    until: float | None = None,
+    seed: int | None = None,
+    *,
+    discipline: str = "fifo",
+    priorities: Distribution | None = None,
+) -> Run:
+    """Run a queue from empty, for so many `customers` or for all who arrive before `until`.
+
+    `priorities` is a distribution of priority numbers. The rest is as for `serve`.
+
+    >>> from qlib import constant
+    >>> simulate(gaps=constant(2), services=constant(3), customers=3).wait.tolist()
+    [0.0, 1.0, 2.0]
+    """
+    model = checked_model(gaps, services, servers, customers, until, seed, discipline, priorities)
+    return model.run(replication=0)
+
+
+def replicate(
+    gaps: Distribution,
+    services: Distribution,
+    servers: Staffing = 1,
+    customers: int | None = None,
+    until: float | None = None,
+    replications: int = 30,
+    seed: int | None = None,
+    *,
+    warmup: float = 0,
+    discipline: str = "fifo",
+    priorities: Distribution | None = None,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Return the summaries of independent runs, a row each. The first is `simulate`'s run.
+
+    A `warmup` is run first and left out: extra customers with `customers`, extra time with
+    `until`. `progress` shows a bar on a terminal when the work takes more than a second.
+    """
+    model = checked_model(
+        gaps, services, servers, customers, until, seed, discipline, priorities, warmup
+    )
+    rows = np.empty((validate.replications(replications), len(measures.MEASURES)))
+    with tqdm(total=len(rows), disable=None if progress else True, delay=1, unit="run") as bar:
+        for block in _blocks(len(rows), max(1, BLOCK // model.size)):
+            rows[block] = model.summaries(block)
+            bar.update(len(block))
+    numbers = pd.RangeIndex(1, len(rows) + 1, name="replication")
+    return pd.DataFrame(rows, index=numbers, columns=measures.MEASURES)
+
+
+def _blocks(count: int, size: int) -> Iterator[range]:
+    return (range(first, min(first + size, count)) for first in range(0, count, size))
