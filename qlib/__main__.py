@@ -1,0 +1,8 @@
+"""`python -m qlib` is the `qlib` command."""
+
+import sys
+
+from qlib.course.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,95 @@
+"""Where the course's files are, and how to write a file without ever leaving half of one.
+
+The notebooks, data and docs lie beside the package in a checkout, and inside it once installed.
+"""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from qlib.validate import shown
+
+WORKED = "notebooks"
+OWN = "my_notebooks"
+NOTEBOOK_NAME = re.compile(r"\d\d_\w+\.ipynb")
+
+
+def course_folder() -> Path:
+    """Return the folder that holds the course's notebooks/, data/ and docs/."""
+    here = Path(__file__).resolve().parent
+    return here / "material" if (here / "material").is_dir() else here.parent.parent
+
+
+def is_checkout(folder: Path) -> bool:
+    """Say whether a folder is a copy of the whole project."""
+    return (folder / "start.py").is_file() and (folder / "qlib" / "course").is_dir()
+
+
+def data_file(name: str) -> Path:
+    """Return the path of a file in data/, wherever the notebook runs.
+
+    It looks in the data/ beside the notebook, then in the one a folder up, and last in the
+    course's own.
+
+    >>> data_file("README.md").parent.name
+    'data'
+    """
+    if not isinstance(name, str | os.PathLike):
+        raise TypeError(f"name must be the name of a file, but it is {shown(name)}.")
+    folders = [base / "data" for base in (Path.cwd(), Path.cwd().parent, course_folder())]
+    for folder in folders:
+        if (folder / name).is_file():
+            return folder / name
+    known = sorted({path.name for folder in folders for path in folder.glob("[!.]*.*")})
+    raise FileNotFoundError(f"data/ has no file {str(name)!r}. It has: {', '.join(known)}.")
+
+
+def notebooks_in(folder: Path) -> list[Path]:
+    """Return the numbered notebooks in a folder, in order."""
+    return sorted(path for path in folder.glob("*.ipynb") if NOTEBOOK_NAME.fullmatch(path.name))
+
+
+def worked_notebooks(names: Sequence[str] = ()) -> list[Path]:
+    """Return the worked notebooks named by number, name or path; all of them by default."""
+    course = notebooks_in(course_folder() / WORKED)
+    return list(dict.fromkeys(_find(name, course) for name in names)) or course
+
+
+def _find(name: str, course: list[Path]) -> Path:
+    for path in course:
+        if name.zfill(2) == path.name[:2] or name in (path.stem, path.name):
+            return path
+    if name.endswith(".ipynb") and Path(name).is_file():
+        return Path(name).resolve()
+    numbers = ", ".join(path.name[:2] for path in course)
+    raise ValueError(f"There is no notebook {name!r}. Give a path, or one of {numbers}.")
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Return the files in and below a folder, leaving out hidden ones and caches."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.is_file()
+        and not any(part.startswith((".", "__")) for part in path.relative_to(folder).parts)
+    )
+
+
+def write(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all, replacing any that is there."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_new(path: Path, content: bytes) -> bool:
+    """Write a file unless its name is taken, and say whether it was written."""
+    if os.path.lexists(path):
+        return False
+    write(path, content)
+    return True

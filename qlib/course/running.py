@@ -1,0 +1,57 @@
+"""Running notebooks on this environment's Python, whatever other kernels the computer has."""
+
+import copy
+import os
+import sysconfig
+from pathlib import Path
+
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbformat import NotebookNode
+
+from qlib.course.edition import place
+
+CELL_SECONDS = 600
+
+
+class OwnKernel(KernelSpecManager):
+    """Offers one kernel, python3: this very Python, with its commands first on the PATH."""
+
+    def _kernel_dirs_default(self) -> list[str]:
+        return []  # with none installed, Jupyter falls back on the Python that it runs in
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        spec = super().get_kernel_spec(kernel_name)
+        spec.env = {"PATH": sysconfig.get_path("scripts") + os.pathsep + "${PATH}"}
+        return spec
+
+
+def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:
+    """Run a notebook from top to bottom in a folder, and return a copy with the new outputs.
+
+    A cell that fails raises a ValueError that says which cell it was, and why.
+    """
+    started = [0]
+    client = NotebookClient(
+        copy.deepcopy(notebook),
+        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=OwnKernel()),
+        timeout=CELL_SECONDS,
+        startup_timeout=180,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        on_cell_start=lambda cell, cell_index: started.append(cell_index),
+    )
+    try:
+        return client.execute(cwd=str(folder), cleanup_kc=True)
+    except CellExecutionError as error:
+        raise ValueError(
+            f"{place(notebook, started[-1])}: {error.ename}: {error.evalue}"
+        ) from error
+    except (CellTimeoutError, DeadKernelError) as error:
+        why = "the kernel died"
+        if isinstance(error, CellTimeoutError):
+            why = f"still running after {CELL_SECONDS} seconds"
+        raise ValueError(f"{place(notebook, started[-1])}: {why}.") from error
