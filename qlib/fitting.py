@@ -55,6 +55,8 @@ def fit(sample: ArrayLike, *, p_values: bool = False, seed: int | None = None) -
     52.0
     """
     sample = _fittable(sample)
+    if p_values and len(sample) < 5:  # simulated samples this small can be all but equal
+        raise ValueError(f"sample must hold 5 times or more for p_values, but has {len(sample)}.")
     rng = np.random.default_rng(validate.seed(seed))
     rows, distributions = {}, {}
     for name, family in _FAMILIES.items():
