@@ -63,5 +63,6 @@ def _run(name: str, words: list[str]) -> None:
     command.add_arguments(parser)
     if name == "lab" and not {"-h", "--help"} & set(words):
         # argparse would take the 9000 of JupyterLab's `--port 9000` for the folder.
-        words = ["--", *words]
-    command.run(parser.parse_args(words))
+        command.run(argparse.Namespace(words=words))
+    else:
+        command.run(parser.parse_intermixed_args(words))

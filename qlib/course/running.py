@@ -5,6 +5,7 @@ import os
 import sysconfig
 from pathlib import Path
 
+import zmq
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -14,6 +15,8 @@ from nbformat import NotebookNode
 from qlib.course.edition import place
 
 CELL_SECONDS = 600
+ENCRYPTION = "auto" if zmq.has("curve") else "disabled"
+"""Encrypt a kernel's messages where that is possible; a kernel warns if they are not."""
 
 
 class OwnKernel(KernelSpecManager):
@@ -36,7 +39,9 @@ def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:
     started = [0]
     client = NotebookClient(
         copy.deepcopy(notebook),
-        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=OwnKernel()),
+        km=AsyncKernelManager(
+            kernel_name="python3", kernel_spec_manager=OwnKernel(), transport_encryption=ENCRYPTION
+        ),
         timeout=CELL_SECONDS,
         startup_timeout=180,
         record_timing=False,

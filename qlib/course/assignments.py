@@ -1,0 +1,134 @@
+"""Assignments: handouts without solutions that nbgrader can mark.
+
+An assignment's folder is an ordinary nbgrader course, so nbgrader's own commands work in it too.
+The lessons carry none of nbgrader's metadata: it is derived here from each exercise's check.
+"""
+
+import ast
+import contextlib
+import importlib.util
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import psutil
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
+
+from qlib.course import files, handouts, saving, stubs
+
+CONFIG_FILE = "nbgrader_config.py"
+CONFIG = """\
+c = get_config()  # noqa: F821
+c.Execute.timeout = 30  # seconds for one cell
+c.ClearSolutions.enabled = False  # source/ has the stubs already
+c.OverwriteCells.add_missing_cells = True  # a deleted test cell is put back
+c.IgnorePattern.enabled = True  # a right answer that prints a warning keeps its point
+c.IgnorePattern.pattern = r"[\\s\\S]*"
+"""
+OPTIONAL = re.compile(r"^## Going further", re.MULTILINE)
+
+
+def release(folder: Path, paths: list[Path]) -> dict[str, int]:
+    """Make a new assignment of worked notebooks, and return the points of each."""
+    require_nbgrader()
+    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise ValueError(f"{folder} is in use. An assignment needs a new folder.")
+    names = [path.name for path in paths]
+    notebooks = {path.name: _gradable(path, names) for path in paths}
+    points = {name: len(graded_cells(notebook)) for name, notebook in notebooks.items()}
+    if not any(points.values()):
+        raise ValueError(f"There is no exercise to mark in {', '.join(names)}.")
+    folder = folder.resolve()
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    name = identifier(folder.name)
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
+        draft = Path(scratch, "draft")
+        files.write(draft / CONFIG_FILE, CONFIG.encode())
+        handouts.write_material(draft / "source" / name, names)
+        for file, notebook in notebooks.items():
+            files.write(draft / "source" / name / file, saving.encode(notebook))
+        if not nbgrader(draft, ["generate_assignment", name], seconds=600):
+            log = (draft / "nbgrader.log").read_text(errors="replace").splitlines()
+            raise ValueError(f"nbgrader could not make the assignment: {' '.join(log[-3:])}")
+        folder.mkdir(exist_ok=True)
+        for part in list(draft.iterdir()):
+            part.rename(folder / part.name)
+    return points
+
+
+def graded_cells(notebook: NotebookNode) -> set[str]:
+    """Return the names of a notebook's test cells."""
+    roles = [cell.metadata.get("nbgrader", {}) for cell in notebook.cells]
+    return {role.get("grade_id") for role in roles if role.get("grade")}
+
+
+def identifier(name: str) -> str:
+    """Return a name in a form that nbgrader can use in its file patterns.
+
+    >>> identifier("week 1 [late]")
+    'week_1_late'
+    """
+    return re.sub(r"\W+", "_", name).strip("_") or "unnamed"
+
+
+def require_nbgrader() -> None:
+    """Say how to install nbgrader, if it is missing."""
+    if importlib.util.find_spec("nbgrader") is None:
+        command = f'"{sys.executable}" -m pip install "nbgrader>=0.9.6,<0.10"'
+        raise ValueError(f"Grading needs nbgrader. Install it with: {command}")
+
+
+def nbgrader(folder: Path, arguments: list[str], *, seconds: float) -> bool:
+    """Run nbgrader in an assignment's folder, for a limited time, and say whether it succeeded."""
+    own_kernel = {"JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter"))}
+    with (folder / "nbgrader.log").open("ab") as log:
+        process = psutil.Popen(
+            [sys.executable, "-m", "nbgrader", *arguments],
+            cwd=folder,
+            env=os.environ | own_kernel,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        return process.wait(seconds) == 0
+    except psutil.TimeoutExpired:
+        return False
+    finally:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for member in [*process.children(recursive=True), process]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    member.kill()
+
+
+def _gradable(path: Path, others: list[str]) -> NotebookNode:
+    """Return a notebook in which each required exercise is an answer cell and a test cell."""
+    worked = saving.read(path).cells
+    exercises = {c.get("id") for c in worked if c.cell_type == "code" and stubs.blocks(c.source)}
+    notebook = handouts.notebook(path, others, solutions=False)
+    cells, names, required = [], [], True
+    for cell in notebook.cells:
+        cells.append(cell)
+        if cell.cell_type == "markdown" and OPTIONAL.search(cell.source):
+            required = False
+        if not (required and cell.id in exercises):
+            continue
+        cell.source, name, call = stubs.split_check(cell.source)
+        if name is None or call is None:
+            continue
+        names.append(name)
+        name += f"-{names.count(name)}" if names.count(name) > 1 else ""
+        call.keywords.append(ast.keyword("strict", ast.Constant(True)))
+        role = {"schema_version": 3, "grade": False, "solution": False, "locked": False}
+        cell.metadata["nbgrader"] = role | {"grade_id": f"{name}-answer", "solution": True}
+        metadata = {
+            "nbgrader": role | {"grade_id": name, "grade": True, "locked": True, "points": 1},
+            "tags": ["raises-exception"],  # so that Run All goes on past an unfinished exercise
+        }
+        cells.append(new_code_cell(ast.unparse(call), id=f"{cell.id[:59]}-test", metadata=metadata))
+    notebook.cells = cells
+    return notebook

@@ -1,0 +1,37 @@
+"""Mark submissions to an assignment, and write the table to DIR/marks.csv.
+
+This runs the students' code on this computer, with your rights.
+"""
+
+import argparse
+import csv
+import io
+from pathlib import Path
+
+from qlib.course import files, marking
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a folder made by `qlib release`")
+    parser.add_argument(
+        "submissions",
+        type=Path,
+        metavar="SUBMISSIONS",
+        help="a folder that holds a folder, or one notebook, for each student",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    rows = []
+    for row in marking.mark(args.folder, args.submissions):
+        rows.append(row)
+        result = "no mark" if row["total"] is None else f"{row['total']} of {row['out_of']}"
+        notes = f" ({row['notes']})" if row["notes"] else ""
+        print(f"{row['student']}: {result}{notes}", flush=True)
+    table = io.StringIO()
+    writer = csv.DictWriter(table, fieldnames=list(rows[0]))
+    writer.writeheader()
+    writer.writerows(rows)
+    # With the byte order mark, Excel reads accented names rightly.
+    files.write(args.folder / "marks.csv", table.getvalue().encode("utf-8-sig"))
+    print(f"Wrote {args.folder / 'marks.csv'}")

@@ -1,0 +1,38 @@
+"""Write the student edition, with its data, to a folder. Files that are there already are kept."""
+
+import argparse
+from pathlib import Path
+
+from qlib.course import files, handouts, saving
+from qlib.course.edition import has_solutions
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="where to write")
+    parser.add_argument(
+        "notebooks",
+        nargs="*",
+        metavar="NOTEBOOK",
+        help="a number like 03, or a path (default: all)",
+    )
+    parser.add_argument(
+        "--no-solutions", action="store_true", help="leave out solutions and model answers"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    paths = files.worked_notebooks(args.notebooks)
+    present = files.notebooks_in(args.folder)
+    if args.no_solutions:
+        for path in present:
+            if has_solutions(saving.read(path)):
+                raise ValueError(f"{path} is there already, with solutions. Choose a new folder.")
+    names = [path.name for path in paths + present]
+    # All are derived before any is written, so that a fault in one leaves no partial handout.
+    editions = {
+        path.name: handouts.notebook(path, names, solutions=not args.no_solutions) for path in paths
+    }
+    handouts.write_material(args.folder, names)
+    for name, edition in editions.items():
+        written = files.write_new(args.folder / name, saving.encode(edition))
+        print(f"Wrote {args.folder / name}" if written else f"Kept the old {args.folder / name}")

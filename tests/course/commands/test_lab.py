@@ -1,0 +1,52 @@
+"""Laying the course out. The real server runs in tests/install and tests/browser."""
+
+from pathlib import Path
+
+import pytest
+
+from qlib.course import workspace
+from qlib.course.commands.lab import split
+from tests.course.small_course import contents, lesson, save
+
+
+def test_the_course_is_laid_out_once(course):
+    here = Path.cwd()
+    assert [path.name for path in workspace.prepare(here)] == [
+        "00_start_here.ipynb",
+        "01_next.ipynb",
+    ]
+    for name in ("notebooks/01_next.ipynb", "data/gaps.csv", "docs/glossary.md"):
+        assert (here / name).read_bytes() == (course / name).read_bytes()
+    assert "NotImplementedError" in (here / "my_notebooks/01_next.ipynb").read_text()
+    assert (here / "my_notebooks/queue.svg").is_file()
+    before = contents(here)
+    assert workspace.prepare(here) == []
+    assert contents(here) == before
+
+
+def test_an_update_brings_what_is_new_and_keeps_all_work(course):
+    here = Path.cwd()
+    workspace.prepare(here)
+    edited = [save(here / name, "mine") for name in ("my_notebooks/01_next.ipynb", "data/gaps.csv")]
+    save(course / "notebooks/01_next.ipynb", lesson("# Improved"))
+    save(course / "notebooks/02_new.ipynb", lesson())
+    save(course / "data/gaps.csv", "gap\n2\n")
+    for _ in range(2):
+        workspace.prepare(here)
+        assert [path.read_text() for path in edited] == ["mine", "mine"]
+    assert "Improved" in (here / "notebooks/01_next.ipynb").read_text()
+    assert (here / "my_notebooks/02_new.ipynb").is_file()
+
+
+@pytest.mark.parametrize(
+    ("words", "folder", "options"),
+    [
+        ([], ".", []),
+        (["--port", "9000"], ".", ["--port", "9000"]),
+        (["a b", "--port", "9000"], "a b", ["--port", "9000"]),
+        (["--port=9000", "a b", "--no-browser"], "a b", ["--port=9000", "--no-browser"]),
+        (["--no-browser", "a b"], "a b", ["--no-browser"]),
+    ],
+)
+def test_the_folder_is_told_from_the_options(course, words, folder, options):
+    assert split(words) == (Path(folder).resolve(), options)

@@ -1,0 +1,93 @@
+"""start.py with a real venv and a real pip, on a stand-in course that needs no network."""
+
+import ast
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+START = Path(__file__).parents[2] / "start.py"
+WHEEL = "stand_in-1-py3-none-any.whl"
+PACKAGE = {
+    "qlib/__main__.py": "import json, sys; print(json.dumps([sys.prefix, *sys.argv[1:]]))",
+    "stand_in-1.dist-info/METADATA": "Metadata-Version: 2.1\nName: stand-in\nVersion: 1\n",
+    "stand_in-1.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+}
+
+
+def start(root, *options):
+    offline = os.environ | {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": root.as_uri()}
+    command = [sys.executable, root / "start.py", *options]
+    return subprocess.run(command, cwd=root.parent, env=offline, capture_output=True, text=True)
+
+
+def opens(root, *options):
+    """Start, see that `qlib lab` runs in .venv with the options, and return what was said first."""
+    done = start(root, *options)
+    assert done.returncode == 0, done.stderr
+    *said, last = done.stdout.splitlines()
+    assert json.loads(last) == [str(root / ".venv"), "lab", *options]
+    return "\n".join(said)
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    root = tmp_path_factory.mktemp("start").resolve() / "my course"
+    root.mkdir()
+    shutil.copy(START, root)
+    (root / "pyproject.toml").touch()
+    (root / "requirements.txt").write_text("stand-in==1\n")
+    with zipfile.ZipFile(root / WHEEL, "w") as wheel:
+        for name, content in PACKAGE.items():
+            wheel.writestr(name, content)
+        wheel.writestr("stand_in-1.dist-info/RECORD", "".join(f"{name},,\n" for name in PACKAGE))
+    assert "Installing the course" in opens(root)
+    return root
+
+
+def test_a_second_start_installs_nothing(root):
+    assert opens(root, "--port", "9000", "a b") == ""
+
+
+def test_a_package_that_has_lost_a_file_is_repaired(root):
+    next(root.glob(".venv/**/qlib/__main__.py")).unlink()
+    assert "Repairing stand-in==1" in opens(root)
+
+
+def test_a_package_that_was_removed_is_put_back(root):
+    for folder in [*root.glob(".venv/**/qlib"), *root.glob(".venv/**/stand_in-1.dist-info")]:
+        shutil.rmtree(folder)
+    assert "Installing" in opens(root)
+
+
+def test_a_failed_installation_is_tried_again(root):
+    (root / "requirements.txt").write_text("stand-in==2\n")
+    failures = [start(root), start(root)]
+    (root / "requirements.txt").write_text("stand-in==1\n")
+    for done in failures:
+        assert done.returncode == 1 and "The installation failed" in done.stderr
+
+
+def test_an_environment_without_its_python_is_made_again(root):
+    for python in root.glob(".venv/*/python*"):
+        if not python.is_dir():
+            python.unlink()
+    assert "Making it again" in opens(root)
+
+
+def test_an_environment_that_has_moved_is_made_again(root):
+    copy = shutil.copytree(root, root.with_name("elsewhere"), symlinks=True)
+    assert "Making it again" in opens(copy)
+
+
+def test_an_old_python_gets_one_line():
+    ast.parse(START.read_text(), feature_version=(3, 6))
+    old = f"import runpy, sys; sys.version_info = (3, 10); runpy.run_path({str(START)!r})"
+    done = subprocess.run([sys.executable, "-c", old], capture_output=True, text=True)
+    [line] = done.stderr.splitlines()
+    assert done.returncode == 1 and "needs Python 3.11 or later" in line
