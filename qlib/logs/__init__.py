@@ -1,0 +1,17 @@
+"""Observation logs: from a file as someone typed it to a table of minutes.
+
+The work goes through these modules in turn:
+
+- `files` turns text or a workbook into rows of text, and `cells` says what one cell holds;
+- `table` finds the header and the rows under it, with the words that `headers` knows;
+- `units` turns columns into minutes, and `visits` makes each row's times agree;
+- `days` follows the clock past noon and midnight, and tells the days apart;
+- `reading` puts the result together.
+
+One rule holds throughout. A doubt about one row sets that row aside, with a reason. A doubt about
+the whole file stops the reading, with a message that names the argument that settles it.
+"""
+
+from qlib.logs.reading import read_log
+
+__all__ = ["read_log"]

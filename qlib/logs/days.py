@@ -1,0 +1,196 @@
+"""Days: which day each arrival belongs to, and how long after that day's midnight it came.
+
+A clock starts again at midnight, and a 12-hour clock at 1:00 too. The order of the rows shows where
+it did. A day is a stretch of observation, so an evening that runs past midnight is one day.
+"""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from qlib.logs.dates import day_labels, day_numbers
+from qlib.logs.table import Table
+from qlib.validate import Floats, Ints
+
+DAY, HALF_DAY = 1440, 720
+LULL = 240
+"""The longest gap, in minutes, across which a clock is followed past noon or midnight."""
+BREAK = 120
+"""A gap that is long enough to lie between two days of observation."""
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Arrivals as written: in minutes, with AM or PM or not, and with a date or with ""."""
+
+    minutes: Floats
+    am_pm: NDArray[np.bool_]
+    dates: list[str]
+    numbers: dict[str, float]
+    clock: bool
+    twelve_hour: bool
+
+
+def on_dial(minutes: Floats) -> NDArray[np.bool_]:
+    """Say which times a 12-hour clock can show: 1:00 to 12:59."""
+    return (minutes >= 60) & (minutes < 780)
+
+
+def find_days(
+    arrivals: Arrivals, table: Table, faults: dict[int, str], one_day: bool | None
+) -> tuple[Ints, Floats]:
+    """Return each row's day and its arrival in that day. Rows that do not fit join `faults`."""
+    keys, dated, stamped = _day_keys(arrivals, table, faults)
+    day, minutes = np.full(len(keys), -1), arrivals.minutes.copy()
+    date = np.array([key if isinstance(key, float) else np.nan for key in keys])
+    groups: dict[str | float, list[int]] = {}
+    for row, key in enumerate(keys):
+        if row not in faults:
+            groups.setdefault(key, []).append(row)
+    if len(groups) > 3 and all(len(rows) == 1 for rows in groups.values()) and not stamped:
+        raise ValueError(
+            "Every row has a date of its own, as when a spreadsheet counts on while filling a "
+            "column. Mend the dates, or leave them out with date=False."
+        )
+    for members in groups.values():
+        rows = _oldest_first(np.array(members), minutes)
+        sure = bool(dated[rows].all())
+        calendar = sure and (stamped or len(groups) > 1)
+        times = _unwind(arrivals, rows, calendar)
+        breaks = [] if sure or one_day else _breaks(times, arrivals.minutes[rows])
+        if breaks and one_day is None:
+            raise ValueError(
+                f"The arrivals start again at line {table.lines[rows[breaks[0]]]}, and no new date "
+                "says why. Pass one_day=False if a new day starts there, or one_day=True if the "
+                "rows are out of order. Or write the dates in a column, and name it with date=."
+            )
+        for part in np.split(rows, breaks):
+            times = _unwind(arrivals, part, calendar) if breaks else times
+            if arrivals.clock and (strays := _strays(times)):
+                reason = "the arrival is out of order, and far from all others of its day"
+                faults.update(dict.fromkeys(part[strays].tolist(), reason))
+                part = np.delete(part, strays)
+                times = _unwind(arrivals, part, calendar)
+            day[part], minutes[part] = part.min(), times
+    if arrivals.clock:
+        _join_nights(day, minutes, date)
+    day[day >= 0] = pd.factorize(day[day >= 0])[0]
+    return day, minutes
+
+
+def _day_keys(
+    arrivals: Arrivals, table: Table, faults: dict[int, str]
+) -> tuple[list[str | float], NDArray[np.bool_], bool]:
+    """Return each row's date or label, which rows state a date, and whether arrivals carry them."""
+    labels, numbers = arrivals.dates, arrivals.numbers
+    stamped = any(labels)
+    if "date" in table.columns and 2 * sum(map(bool, labels)) <= len(labels):
+        column = day_labels(table.columns["date"])
+        labels = [own or other for own, other in zip(labels, column, strict=True)]
+        numbers, stamped = day_numbers(labels), False
+    written = [numbers.get(label, label) for label in labels]
+    first = next((key for key in written if key != ""), "")
+    keys = list(itertools.accumulate(written, lambda old, new: new or old, initial=first))[1:]
+    counts = pd.Series(keys, dtype=object).value_counts()
+    for row in range(1, len(keys) - 1):
+        if keys[row - 1] == keys[row + 1] != keys[row] and counts[keys[row]] == 1:
+            times = arrivals.minutes[row - 1 : row + 2]
+            if abs(times[1] - times[0]) < HALF_DAY:  # else it is a row from across midnight
+                faults.setdefault(row, "its date differs from that of the rows on both sides")
+    return keys, np.array([label in numbers for label in labels]), stamped
+
+
+def _oldest_first(rows: Ints, minutes: Floats) -> Ints:
+    steps = np.diff(minutes[rows])
+    return rows[::-1] if (steps < 0).sum() > max(1, (steps > 0).sum()) else rows
+
+
+def _shuffled(times: Floats) -> bool:
+    return (np.diff(times) < 0).sum() > max(2, len(times) / 4)
+
+
+def _unwind(arrivals: Arrivals, rows: Ints, calendar: bool) -> Floats:
+    """Return times that run on past noon and midnight. With `calendar`, dates settle midnight."""
+    times, am_pm = arrivals.minutes[rows], arrivals.am_pm[rows]
+    if not arrivals.clock:
+        return times
+    open_half = on_dial(times) & ~am_pm
+    if am_pm.any():  # a time without AM or PM is in the half of the day nearest to the last one
+        last = times[np.argmax(am_pm)]
+        for i in range(len(times)):
+            if open_half[i]:
+                times[i] = (last + (times[i] - last + 180) % HALF_DAY - 180) % DAY
+            last = times[i]
+    elif arrivals.twelve_hour:
+        times = times + HALF_DAY * open_half * _turns(times, HALF_DAY, may_be_sorted=True)
+    if times.max() >= DAY or (calendar and (any(arrivals.dates[:9]) or _shuffled(times))):
+        return times
+    return times + DAY * _turns(times, DAY, may_be_sorted=not calendar)
+
+
+def _turns(times: Floats, period: int, *, may_be_sorted: bool) -> Floats:
+    """Return how often the clock has started again by each row."""
+    shuffled = _shuffled(times)
+    if not shuffled:
+        # The median of three neighbours ignores a lone slip, which so cannot move later rows.
+        padded = np.pad(times, 1, mode="edge")
+        trend = np.median([padded[:-2], times, padded[2:]], axis=0)
+        steps = np.diff(trend, prepend=trend[0])
+        onward = (steps + period >= -30) & (steps + period <= LULL)
+        back = np.abs(steps - period) <= 30
+        turns = np.cumsum(onward.astype(int) - back)
+        apart = (trend - times) / period
+        turns = turns + np.where(np.abs(apart) > 2 / 3, apart.round(), 0)
+        if turns.any():
+            return turns - turns.min()
+    # The order says nothing. If the times meet round the back of the clock, start after the gap.
+    ordered = np.sort(times)
+    gaps = np.diff(ordered, append=ordered[-1])
+    meet = 0 < ordered[0] + period - ordered[-1] <= (LULL if shuffled else 60)
+    if may_be_sorted and meet and gaps.max() >= period / 4:
+        return (times <= ordered[np.argmax(gaps)]).astype(float)
+    return np.zeros(len(times))
+
+
+def _breaks(times: Floats, written: Floats) -> list[int]:
+    """Return the places where a new day may start: times go back and stay back, or pause."""
+    if _shuffled(times):
+        return []
+    steps, places = np.diff(times), []
+    for i in np.flatnonzero(steps <= -5).tolist():
+        reach = min(3, i + 1, len(steps) - i)
+        if reach > 1 and (times[i + 1 : i + 1 + reach] <= times[i + 1 - reach : i + 1]).all():
+            places.append(i + 1)
+    # Past noon, 9:00 after 5:00 may be this evening or the next morning. So too past midnight.
+    moved = times - written
+    pauses = (steps >= np.where(moved[1:] % DAY, BREAK, LULL)) & (moved[:-1] > 0)
+    pauses &= (moved[1:] == moved[:-1]) & (written[1:] >= 6 * 60)
+    pauses[:-1] &= steps[1:] > -60
+    pauses[1:] &= steps[:-1] > -60
+    return sorted([*places, *(np.flatnonzero(pauses) + 1).tolist()])
+
+
+def _strays(times: Floats) -> list[int]:
+    """Return the earliest and the latest arrival, if out of their place and far from the rest."""
+    if len(times) < 5:
+        return []
+    order = np.argsort(times, kind="stable")
+    gaps = np.diff(times[order])
+    far = max(45, 10 * np.median(gaps))
+    ends = [(order[0], gaps[0], 0), (order[-1], gaps[-1], len(times) - 1)]
+    return [int(row) for row, gap, place in ends if gap > far and row != place]
+
+
+def _join_nights(day: Ints, minutes: Floats, date: Floats) -> None:
+    """Give the small hours to the evening before, unless the log runs round the clock."""
+    rows = np.flatnonzero((day >= 0) & np.isfinite(date))
+    moments = date * DAY + minutes
+    rows = rows[np.argsort(moments[rows], kind="stable")]
+    for run in np.split(rows, np.flatnonzero(np.diff(moments[rows]) > BREAK) + 1):
+        if len(run) and moments[run[-1]] - moments[run[0]] < DAY:
+            later = run[date[run] > date[run[0]]]
+            minutes[later] += (date[later] - date[run[0]]) * DAY
+            day[later] = day[run[0]]

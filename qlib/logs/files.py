@@ -1,0 +1,233 @@
+"""Opening a file: delimited text or a workbook becomes numbered rows of text.
+
+A workbook's cells are written out as text too, so that one set of rules reads both kinds of file.
+"""
+
+import codecs
+import csv
+import datetime as dt
+import io
+import os
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+from qlib import validate
+from qlib.logs.cells import holds_time
+
+Source = str | os.PathLike[str] | IO[bytes]
+Row = tuple[int, list[str]]
+"""A line number, as an editor or a spreadsheet shows it, and the cells of that line."""
+
+LARGEST_FILE = 100_000_000
+TOP = 200
+"""How many rows are searched for the separator and the header."""
+
+NOT_A_TABLE = "This is not a table that can be read. Save the log as .csv or .xlsx."
+_UNSAVED_FORMULA = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
+
+
+def name_of(source: Source) -> str:
+    """Return the file's name without its folder, which has no place in a saved notebook."""
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    if not isinstance(name, str | os.PathLike):
+        return "The log"
+    return re.split(r"[\\/]", os.fspath(name).rstrip("\\/"))[-1]
+
+
+def read_sheets(source: Source, sheet: str | int | None) -> dict[str, Iterator[Row]]:
+    """Return the rows that are not empty, for each sheet that might hold the log."""
+    data = _read_bytes(source)
+    _check_size(len(data))
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_sheets(data, sheet)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("This is an old .xls workbook, or has a password. Save it as plain .xlsx.")
+    lines = re.split(r"\r*\n|\r", _decode(data).strip("\ufeff\x1a"))
+    if not any(line.strip() for line in lines):
+        raise ValueError("The file is empty.")
+    return {"": _text_rows(lines, _separator([line for line in lines if line][:TOP]))}
+
+
+def tidy(text: str) -> str:
+    """Return text without outer spaces, invisible marks or special forms of plain characters."""
+    if not text.isascii():
+        text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", text))
+    return text.strip()
+
+
+def _read_bytes(source: Source) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        try:
+            with Path(source).expanduser().open("rb") as file:
+                return file.read(LARGEST_FILE + 1)
+        except OSError as error:
+            raise type(error)(
+                f"Cannot open {name_of(source)}: {error.strerror}. Check its name and its folder."
+            ) from None
+    if not hasattr(source, "read") or isinstance(source, io.TextIOBase):
+        raise TypeError(
+            "path must be a file's name or a binary file, such as io.BytesIO(content), "
+            f"but its type is {type(source).__name__}."
+        )
+    if source.seekable():
+        source.seek(0)  # a notebook cell that is run again reads the same upload again
+    return source.read(LARGEST_FILE + 1)
+
+
+def _check_size(size: int) -> None:
+    if size > LARGEST_FILE:
+        raise ValueError(f"The file is over the limit of {LARGEST_FILE // 10**6} MB, unpacked.")
+
+
+def _decode(data: bytes) -> str:
+    # Digits and English headers are the same in every 8-bit code page, so one stands for all.
+    top = data[:4096]
+    if top.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif top.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif top.count(0) > len(top) / 4:
+        encoding = "utf-16-le" if top[1::2].count(0) > top[::2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if text.startswith(("%PDF", "{\\rtf")) or re.search("[\0-\x08]", text[:4096]):
+        raise ValueError(NOT_A_TABLE)
+    return text
+
+
+def _separator(lines: list[str]) -> str:
+    """Return the separator that brings most times to light."""
+
+    def score(separator: str) -> tuple[int, int]:
+        rows = [cells for _, cells in _text_rows(lines, separator)]
+        times = sum(holds_time(cell) for cells in rows for cell in cells)
+        return times, max(map(len, rows), default=0)
+
+    # A separator shows in the header too; a comma among digits alone is a decimal mark.
+    worded = "".join(line for line in lines if any(map(str.isalpha, line))) or "".join(lines)
+    found = [separator for separator in "\t;,|" if separator in worded]
+    # Spaces also come within cells, so they count only if they split every line alike.
+    alike = len({len(line.split()) for line in lines}) == 1
+    if not found and alike and not any(map(holds_time, lines)):
+        return " "
+    return max(found, key=score, default="\t")
+
+
+def _text_rows(lines: list[str], separator: str) -> Iterator[Row]:
+    if separator == " ":
+        lines = [" ".join(line.split()) for line in lines]
+    done = 0
+    while done < len(lines):
+        line, taken = lines[done], 1
+        if '"' in line:
+            cells, taken = _quoted_row(lines[done : done + 50], separator)
+        else:
+            cells = line.split(separator)
+        cells = [tidy(cell) for cell in cells]
+        if any(cells):
+            yield done + 1, cells
+        done += taken
+
+
+def _quoted_row(lines: list[str], separator: str) -> tuple[list[str], int]:
+    """Return the first row and its number of lines. A stray quote must not swallow later rows."""
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        raise ValueError(NOT_A_TABLE) from None
+    swallowed = any(
+        sum(map(holds_time, part.split(separator))) > 0 and separator in part
+        for cell in cells
+        if "\n" in cell
+        for part in cell.split("\n")
+    )
+    return (lines[0].split(separator), 1) if swallowed else (cells, reader.line_num)
+
+
+def _workbook_sheets(data: bytes, sheet: str | int | None) -> dict[str, Iterator[Row]]:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except zipfile.BadZipFile:
+        raise ValueError(NOT_A_TABLE) from None
+    _check_size(sum(part.file_size for part in archive.infolist()))
+    try:
+        pages = _load(data, values=True)
+        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        formulas = _load(data, values=False) if any(map(_UNSAVED_FORMULA.search, parts)) else {}
+    except Exception as error:  # a damaged workbook fails in any of a dozen ways
+        raise ValueError(NOT_A_TABLE) from error
+    if sheet is None:
+        names = [name for name, page in pages.items() if page.sheet_state == "visible"]
+    else:
+        names = [name for name in pages if name.strip().lower() == str(sheet).strip().lower()]
+        if not names and isinstance(sheet, int) and sheet >= 0:
+            names = list(pages)[sheet : sheet + 1]
+        if not names:
+            raise ValueError(
+                f"sheet must be one of {list(pages)}, but it is {validate.shown(sheet)}."
+            )
+    return {name: _sheet_rows(pages[name], formulas.get(name)) for name in names}
+
+
+def _load(data: bytes, *, values: bool) -> dict[str, Any]:
+    import openpyxl  # slow to import, and only workbooks need it
+
+    with warnings.catch_warnings(action="ignore"):  # about styles and the like
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+    for page in book.worksheets:
+        page.reset_dimensions()  # some programs state a wrong size, which would cut rows off
+    return {page.title: page for page in book.worksheets}
+
+
+def _sheet_rows(page: Any, formulas: Any) -> Iterator[Row]:
+    rows: Iterable[Any] = page.rows
+    if formulas is not None:  # where no value was saved, show the formula in place of a blank
+        rows = (
+            [
+                b if a.value is None and a.data_type == "n" else a
+                for a, b in zip(*pair, strict=False)
+            ]
+            for pair in zip(rows, formulas.rows, strict=False)
+        )
+    try:
+        for line, row in enumerate(rows, start=1):
+            cells = [_cell_text(cell) for cell in row]
+            if any(cells):
+                yield line, cells
+    except Exception as error:
+        raise ValueError(NOT_A_TABLE) from error
+
+
+def _cell_text(cell: Any) -> str:
+    """Return a cell much as it was typed: 3:00 is stored as three hours, whatever was meant."""
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        text = f"{value:.12f}".rstrip("0").rstrip(".") if abs(value) < 1000 else repr(value)
+        return f"{text}0" if text[-4:-3] == "." else text  # 1.234 could pass for thousands
+    if isinstance(value, dt.datetime):
+        if value.year > 1904:
+            timeless = value.time() == dt.time() and "h" not in cell.number_format.lower()
+            return str(value.date() if timeless else value)
+        # 24 hours or more, in a cell that shows a time of day, comes as one of the first dates.
+        value -= dt.datetime(1904, 1, 1) if value.year == 1904 else dt.datetime(1899, 12, 31)
+    if isinstance(value, dt.time):
+        seconds = value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6
+    elif isinstance(value, dt.timedelta):
+        seconds = value.total_seconds()
+    else:
+        return tidy(str(value))
+    minutes, seconds = divmod(round(seconds, 3), 60)
+    text = f"{int(minutes // 60)}:{int(minutes % 60):02}"
+    return f"{text}:{seconds:06.3f}" if seconds or "s" in cell.number_format.lower() else text

@@ -1,0 +1,137 @@
+"""`read_log`: the arguments, the finished table, and the one warning."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from qlib import validate
+from qlib.logs.days import find_days
+from qlib.logs.files import Source, name_of, read_sheets
+from qlib.logs.table import Choice, Table, find_table
+from qlib.logs.units import UNITS
+from qlib.logs.visits import Visits, read_visits
+
+LINES_SHOWN = 20
+
+
+def read_log(
+    path: Source,
+    arrival: str | None = None,
+    start: Choice = None,
+    end: Choice = None,
+    service: Choice = None,
+    sheet: str | int | None = None,
+    *,
+    date: Choice = None,
+    unit: str | None = None,
+    service_unit: str | None = None,
+    decimal: str | None = None,
+    one_day: bool | None = None,
+) -> pd.DataFrame:
+    r"""Read a log with a row for each customer, from CSV, tab-separated text or .xlsx.
+
+    The result has the columns day (0, 1, ...), arrival, start, end and service, sorted by day and
+    arrival. Times are minutes, and clock times count from that day's midnight. A column that is
+    neither in the file nor follows from the others is NaN. Rows that cannot be used are named in
+    one warning, and in `.attrs["set_aside"]` as (line, reason).
+
+    Most files need only `path`, a file's name or a binary file. Where a file can be read in two
+    ways, a ValueError says which of the other arguments settles it:
+
+    - `arrival`, `start`, `end`, `service`, `date`: a column's header. False leaves a column out.
+    - `sheet`: a sheet's name, or its place counting from 0.
+    - `unit`: what plain numbers count ("seconds", "minutes", "hours", "days", "milliseconds"), or
+      how to read 12:30 and 12.30 ("h:mm", "m:ss").
+    - `service_unit`: the same, for the service column alone.
+    - `decimal`: the decimal mark, "." or ",".
+    - `one_day`: whether times that start again, with no new date, belong to the same day.
+
+    >>> import io
+    >>> read_log(io.BytesIO(b"Arrived;Start;End\n9:01;9:01;9:04\n9:03;9:04;9:06:30"))
+       day  arrival  start    end  service
+    0    0    541.0  541.0  544.0      3.0
+    1    0    543.0  544.0  546.5      2.5
+    """
+    choices = {"arrival": arrival, "start": start, "end": end, "service": service, "date": date}
+    for role, choice in choices.items():
+        if not (isinstance(choice, str | None) or (choice is False and role != "arrival")):
+            raise TypeError(f"{role} must be a header, but it is {validate.shown(choice)}.")
+    _one_of("unit", unit, UNITS)
+    _one_of("service_unit", service_unit, UNITS)
+    _one_of("decimal", decimal, (".", ","))
+    _one_of("one_day", one_day, (True, False))
+    name = name_of(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # a bad cell is set aside anyway
+            table = find_table(read_sheets(path, sheet), choices)
+        if not table.lines:
+            _refuse_empty(table.set_aside)
+        visits = read_visits(table, unit, service_unit, decimal)
+        log = _assemble(table, visits, one_day)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    _warn(name, log.attrs["set_aside"], [*table.notes, *visits.notes, *_long_stays(log, table)])
+    return log.reset_index(drop=True)
+
+
+def _one_of(name: str, value: object, allowed: tuple[object, ...]) -> None:
+    if value is not None and value not in allowed:
+        raise ValueError(
+            f"{name} must be one of {list(allowed)}, but it is {validate.shown(value)}."
+        )
+
+
+def _refuse_empty(set_aside: list[tuple[int, str]]) -> None:
+    if all(reason == "it has no times" for _, reason in set_aside):
+        raise ValueError(
+            "The log has its headers but no customers yet. Fill in a row for each customer, with "
+            "times such as 9:01:30, and save the file."
+        )
+    raise ValueError(f"No row can be used.\n{_listed(set_aside)}")
+
+
+def _assemble(table: Table, visits: Visits, one_day: bool | None) -> pd.DataFrame:
+    faults = dict(visits.faults)
+    day, arrival = find_days(visits.arrivals, table, faults, one_day)
+    set_aside = sorted([*table.set_aside, *((table.lines[i], why) for i, why in faults.items())])
+    times = {
+        "arrival": arrival,
+        "start": arrival + visits.to_start,
+        "end": arrival + visits.to_end,
+        "service": visits.service,
+    }
+    log = pd.DataFrame({"day": day, **times})[day >= 0]
+    if log.empty:
+        _refuse_empty(set_aside)
+    # Rounding makes one moment one number, so that an end and the next start can be compared.
+    log = log.round(9).sort_values(["day", "arrival", "start"], kind="stable")
+    log.attrs["set_aside"] = set_aside
+    return log
+
+
+def _long_stays(log: pd.DataFrame, table: Table) -> list[str]:
+    """Return a note on visits so long that an hour may have been mistyped."""
+    stays = log["end"].sub(log["arrival"]).fillna(log["service"]).dropna()
+    rows = stays.index[stays > max(60, 10 * stays.quantile(0.75))]
+    if rows.empty:
+        return []
+    lines = ", ".join(str(table.lines[row]) for row in np.sort(rows)[:LINES_SHOWN])
+    return [f"Kept, but far longer than the other visits, so worth a look: line {lines}."]
+
+
+def _listed(set_aside: list[tuple[int, str]]) -> str:
+    lines = [f"  line {line}: {reason}" for line, reason in set_aside[:LINES_SHOWN]]
+    if len(set_aside) > LINES_SHOWN:
+        lines.append(f"  and {len(set_aside) - LINES_SHOWN} more")
+    return "\n".join(lines)
+
+
+def _warn(name: str, set_aside: list[tuple[int, str]], notes: list[str]) -> None:
+    if set_aside:
+        rows = "1 row was" if len(set_aside) == 1 else f"{len(set_aside)} rows were"
+        notes = [f'{rows} set aside (see .attrs["set_aside"]).\n{_listed(set_aside)}', *notes]
+    if notes:
+        # A plain warn() would print the caller's path, and stay silent when a cell is run again.
+        warnings.warn_explicit(f"{name}: " + "\n".join(notes), UserWarning, "read_log", 0)

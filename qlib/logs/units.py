@@ -1,0 +1,207 @@
+"""From cells to minutes. A cell such as 3:00 or 09.01 takes its meaning from its column.
+
+An argument decides first, then the header. Otherwise numbers are minutes and times are on the
+clock, unless the column looks as much like something else: then the reader asks.
+"""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from qlib.logs.cells import Cell, read_cell
+from qlib.logs.headers import unit_of
+from qlib.logs.table import TIMES, Table
+from qlib.validate import Floats
+
+MINUTES_IN = {"milliseconds": 1 / 6e4, "seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
+UNITS = (*MINUTES_IN, "h:mm", "m:ss")
+ON_CLOCK = ("pair", "lap", "clock")
+Cells = dict[str, list[Cell]]
+
+
+def read_cells(table: Table, decimal: str | None) -> Cells:
+    """Return the cells of the columns of times, with one decimal mark for the whole file."""
+    columns = {role: texts for role, texts in table.columns.items() if role in TIMES}
+    texts = dict.fromkeys(text for column in columns.values() for text in column)
+    decimal = decimal or _decimal_mark([text for text in texts if ":" not in text])
+    cells = {text: read_cell(text, decimal) for text in texts}
+    return {role: [cells[text] for text in column] for role, column in columns.items()}
+
+
+def time_units(cells: Cells, table: Table, unit: str | None) -> dict[str, str]:
+    """Return the units of arrival, start and end. A header's unit serves those that lack one."""
+    roles = [role for role in cells if role != "service"]
+    every = [cell for role in roles for cell in cells[role]]
+    clocks = _mostly_clocks(cells["arrival"])
+    fitting = ("h:mm", "m:ss") if clocks else UNITS
+    own = {role: _first([unit, unit_of(table.headers[role])], fitting) for role in roles}
+    shared = _first(own.values(), fitting)
+    if shared is None and clocks:
+        shared = _clock_unit(cells["arrival"], every, table)
+    elif shared is None:
+        shared = _number_unit(cells["arrival"], every, table.title)
+    return {role: own[role] or shared for role in roles}
+
+
+def service_unit_of(cells: list[Cell], own: str | None, unit: str | None, others: str) -> str:
+    """Return the unit of the services, where no start and end can settle it.
+
+    `own` was stated for the services and `unit` for the file. The other times are in `others`.
+    """
+    example = next(cell.text for cell in cells if not np.isnan(cell.value))
+    if _mostly_clocks(cells):
+        if own:
+            return "h:mm" if own in ("h:mm", "hours", "days") else "m:ss"
+        if others == "m:ss" or 2 * len(_values(cells, "lap")) > len(cells):
+            return "m:ss"
+        if (pairs := [cell for cell in cells if cell.kind == "pair"]) or _stretched(cells):
+            raise ValueError(
+                f"The service {pairs[0].text if pairs else example} could be minutes and seconds, "
+                'or hours and minutes. Say which: service_unit="m:ss" or service_unit="h:mm".'
+            )
+        return "h:mm"
+    numbers = _values(cells, "number")
+    stated = own or _first([unit], tuple(MINUTES_IN))
+    if stated or not len(numbers):
+        return stated or "minutes"
+    if others in MINUTES_IN and others != "minutes":
+        other = others
+    elif 0 < numbers.max() < 0.05:
+        other = "days"
+    elif len(set(numbers)) > 5 and _dotted(cells):
+        other = "m:ss"
+    else:
+        return "minutes"
+    raise ValueError(
+        f"The service {example} could be in minutes or in {other}. "
+        f'Say which: service_unit="minutes" or service_unit="{other}".'
+    )
+
+
+def to_minutes(cells: list[Cell], unit: str) -> Floats:
+    """Return a column in minutes, with NaN for each cell that is no time in this unit."""
+    values = np.array([cell.value for cell in cells])
+    kinds = np.array([cell.kind for cell in cells])
+    number, span, clock = kinds == "number", kinds == "span", kinds == "clock"
+    if unit in MINUTES_IN:
+        return np.select([number, span], [values * MINUTES_IN[unit], values], np.nan)
+    # A spreadsheet keeps a time as a fraction of a day, which shows when a cell loses its format.
+    fraction = number & (values < 2) & (np.abs(values.round(4) - values) > 1e-9)
+    typed = number & ~fraction & (not _mostly_clocks(cells))
+    paired = np.select([typed, kinds == "pair"], [_unpunctuated(values, unit), values], np.nan)
+    if unit == "m:ss":
+        # A spreadsheet turns a typed 25:30 into 25:30:00.
+        stretched = clock & (values % 1 == 0) & (_stretched(cells) | (values >= 1440))
+        paired = np.where((kinds == "lap") | stretched, values, paired) / 60
+        clock &= ~stretched
+    return np.select([clock | span, fraction], [values, values * 1440], paired)
+
+
+def _unpunctuated(values: Floats, unit: str) -> Floats:
+    """Read 9.01 as 9:01, and on the clock 901 too."""
+    digits = np.where((values >= 100) & (unit == "h:mm"), values, values * 100).round(6)
+    first, second = np.divmod(digits, 100)
+    return np.where((second < 60) & (second % 1 == 0), first * 60 + second, np.nan)
+
+
+def _first(units: Iterable[str | None], fitting: tuple[str, ...]) -> str | None:
+    return next((unit for unit in units if unit in fitting), None)
+
+
+def _values(cells: list[Cell], *kinds: str) -> Floats:
+    return np.array([cell.value for cell in cells if cell.kind in kinds])
+
+
+def _mostly_clocks(cells: list[Cell]) -> bool:
+    return len(_values(cells, *ON_CLOCK)) > len(_values(cells, "number", "span"))
+
+
+def _typical_gap(times: Floats) -> float:
+    gaps = np.diff(np.unique(times))
+    return float(np.median(gaps)) if len(gaps) else np.nan
+
+
+def _stretched(cells: list[Cell]) -> bool:
+    """Say whether times such as 3:20:00 may have been typed as 3:20."""
+    times = _values(cells, "clock")
+    return bool(len(times) and (times % 1 == 0).all() and times.max() >= 60)
+
+
+def _dotted(cells: list[Cell]) -> bool:
+    """Say whether numbers such as 9.05 keep below .60, as they would on a clock."""
+    texts = [cell.text for cell in cells if cell.kind == "number"]
+    parts = (_values(cells, "number") * 100).round(6) % 100
+    fits = (parts < 60) & (parts % 1 == 0)
+    padded = any(re.fullmatch(r"0\d[.,]\d\d", text) for text in texts)
+    two_places = any(re.fullmatch(r"\d\d?[.,]\d\d", text) for text in texts)
+    return fits.mean() > 0.9 and (padded or (two_places and bool((parts % 25).any())))
+
+
+def _decimal_mark(texts: list[str]) -> str:
+    """Return the decimal mark. Only a number such as 1,234 leaves it in doubt."""
+    doubtful = [text for text in texts if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text)]
+    sure = [text for text in set(texts) - set(doubtful) if read_cell(text).kind == "number"]
+    marks = {found[1] for text in sure if (found := re.search(r"([.,])(?!\d{3}$)\d+$", text))}
+    marks |= {found[1] for text in sure if (found := re.fullmatch(r"(?:0|\d{4,})(\D)\d+", text))}
+    if len(marks) == 1:
+        return marks.pop()
+    hundreds = any(re.fullmatch(r"\d{3}", text) for text in sure)
+    if doubtful and (hundreds or marks or any("," in text for text in doubtful)):
+        raise ValueError(
+            f"In {doubtful[0]} the mark could set off decimals or thousands. "
+            'Say which mark is the decimal one: decimal="." or decimal=",".'
+        )
+    return "."
+
+
+def _clock_unit(arrivals: list[Cell], every: list[Cell], table: Table) -> str:
+    """Return "h:mm", unless times such as 12:30 could have come from a stopwatch."""
+    if any(cell.am_pm or cell.date for cell in arrivals):
+        return "h:mm"
+    times, pairs = _values(arrivals, *ON_CLOCK), _values(arrivals, "pair", "lap")
+    laps = 2 * len(_values(arrivals, "lap")) > len(times)
+    early = min(times[0], times[-1]) < 6 * 60
+    if laps and early:
+        return "m:ss"
+    if 2 * len(pairs) > len(times) or _stretched(every):
+        from_zero = len(pairs) > 0 and pairs.min() < 60 and pairs.max() < 20 * 60
+        slow = len(times) > 1 and np.median(np.abs(np.diff(times))) >= 10
+        hinted = unit_of(table.headers["arrival"]) in ("minutes", "seconds")
+        hinted |= unit_of(table.title) == "m:ss" or laps or (times >= 30 * 60).sum() > 1
+        if hinted or (early and (from_zero or slow or (times >= 1440).sum() > 1)):
+            example = next(cell.text for cell in reversed(arrivals) if cell.kind in ON_CLOCK)
+            raise ValueError(
+                f"The arrival {example} could be minutes and seconds on a stopwatch, or hours "
+                'and minutes on a clock. Say which: unit="m:ss" or unit="h:mm".'
+            )
+    return "h:mm"
+
+
+def _number_unit(arrivals: list[Cell], every: list[Cell], title: str) -> str:
+    """Return "minutes", unless the numbers look like something else."""
+    times, numbers = _values(arrivals, "number"), _values(every, "number")
+    if not len(times):
+        return "minutes"
+    texts = [cell.text for cell in arrivals if cell.kind == "number"]
+    on_the_hour = (numbers % 1 == 0) & (numbers % 100 < 60) & (numbers >= 100) & (numbers < 2400)
+    hours_pass = len(set(numbers)) >= 10 and len(set(numbers // 100)) > 1
+    serial = times.min() > 36_000 and times.max() < 60_000 and _typical_gap(times) < 0.05
+    if times.min() < 24 and _dotted(every):
+        doubt, others = "a clock time", ["h:mm", "m:ss"]
+    elif any(re.fullmatch(r"0[1-9][0-5]\d", t) for t in texts) or (
+        on_the_hour.mean() > 0.95 and hours_pass
+    ):
+        doubt, others = "a clock time", ["h:mm"]
+    elif serial or (len(set(times)) > 2 and np.ptp(numbers) < 1):
+        doubt, others = "a spreadsheet's fraction of a day, or hours", ["days", "hours"]
+    elif times.min() > 1e9 or re.search(r"(?i)\b(seconds|secs)\b|\(s(ec)?\)", title):
+        doubt, others = "a number of seconds", ["seconds"]
+    elif re.search(r"(?i)\bin hours\b|\bhours (after|since)\b", title):
+        doubt, others = "a number of hours", ["hours"]
+    else:
+        return "minutes"
+    choices = " or ".join(f'unit="{unit}"' for unit in [*others, "minutes"])
+    raise ValueError(
+        f"The arrival {texts[0]} could be {doubt}, or a number of minutes. Say which: {choices}."
+    )
