@@ -4,25 +4,39 @@ This top level is the model, and loads no plotting code. Pictures and sliders ar
 `qlib.display`, and the exercise checks are in `qlib.course`.
 """
 
-from qlib import checkin, theory
+from qlib import checkin, discrete, theory
+from qlib.arrivals import poisson_arrivals, rates_from_counts
 from qlib.distributions import constant, exponential, gamma, resample, uniform
+from qlib.fitting import fit
 from qlib.intervals import confidence_interval, paired_interval
+from qlib.logs import read_log
 from qlib.queues import serve
+from qlib.samples import ecdf, ks_distance, superpose
 from qlib.scenarios import replicate_scenario
 from qlib.simulation import replicate, simulate
+from qlib.study import validation_study
 
 __all__ = [
     "checkin",
     "confidence_interval",
     "constant",
+    "discrete",
+    "ecdf",
     "exponential",
+    "fit",
     "gamma",
+    "ks_distance",
     "paired_interval",
+    "poisson_arrivals",
+    "rates_from_counts",
+    "read_log",
     "replicate",
     "replicate_scenario",
     "resample",
     "serve",
     "simulate",
+    "superpose",
     "theory",
     "uniform",
+    "validation_study",
 ]

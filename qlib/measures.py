@@ -80,7 +80,7 @@ def how_many_by(events: Floats, times: ArrayLike) -> Ints:
     return np.searchsorted(np.sort(events), np.asarray(times) * SAME_INSTANT, side="right")
 
 
-def _time_means(waiting: Floats, working: Floats, staffed: Floats, length: ArrayLike) -> list:
+def _time_means(waiting: Floats, working: Floats, staffed: Floats, length: float) -> list[Floats]:
     with np.errstate(invalid="ignore"):  # no time, or no staff: 0 / 0 is NaN
         return [waiting / length, (waiting + working) / length, np.minimum(working / staffed, 1)]
 

@@ -4,6 +4,7 @@ Each takes customers in order of arrival, and returns the times at which their s
 """
 
 import math
+from array import array
 from heapq import heappop, heappush, heapreplace
 
 import numpy as np
@@ -79,21 +80,21 @@ def by_turns(arrival: Floats, service: Floats, servers: int, turns: Ints) -> Flo
     `turns` lists the customers in the order in which they would be taken if all were waiting.
     """
     count = len(arrival)
-    arrivals, turn_of = np.append(arrival, math.inf).data, np.argsort(turns).data
-    needs = service[turns].data
+    turn_of = np.argsort(turns)
+    arrivals, tickets, needs = np.append(arrival, math.inf).data, turn_of.data, service[turns].data
     free = [0.0] * min(servers, count)
     line: list[int] = []
-    start_by_turn = np.empty(count)
-    starts, now, arrived = start_by_turn.data, 0.0, 0
+    start_by_turn = array("d", [0.0]) * count
+    now, arrived = 0.0, 0
     for _ in range(count):
         if free[0] > now:
             now = free[0]
         if not line and arrivals[arrived] > now:
             now = arrivals[arrived]
         while arrivals[arrived] <= now:
-            heappush(line, turn_of[arrived])
+            heappush(line, tickets[arrived])
             arrived += 1
         turn = heappop(line)
-        starts[turn] = now
+        start_by_turn[turn] = now
         heapreplace(free, now + needs[turn])
-    return start_by_turn[turn_of]
+    return np.asarray(start_by_turn)[turn_of]

@@ -38,7 +38,7 @@ def whole(name: str, value: object, *, least: int = 1) -> int:
         raise TypeError(message)
     if not math.isfinite(value) or value != math.floor(value) or value < least:
         raise ValueError(message)
-    return math.floor(value)
+    return int(math.floor(value))
 
 
 def values(name: str, given: ArrayLike, *, least: int = 1) -> Floats:

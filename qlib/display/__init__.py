@@ -1,0 +1,25 @@
+"""Pictures, sliders and the animated queue. Importing this gives matplotlib the course's look."""
+
+from qlib.display import style
+from qlib.display.animation import animate
+from qlib.display.controls import choice, slider
+from qlib.display.explorer import explore
+from qlib.display.pictures import axes, show
+from qlib.display.plots import plot_count, plot_ecdf, plot_histogram, plot_intervals, plot_timeline
+
+__all__ = [
+    "animate",
+    "axes",
+    "choice",
+    "explore",
+    "plot_count",
+    "plot_ecdf",
+    "plot_histogram",
+    "plot_intervals",
+    "plot_timeline",
+    "show",
+    "slider",
+    "style",
+]
+
+style.use()

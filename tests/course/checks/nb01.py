@@ -1,0 +1,70 @@
+"""RIGHT holds (check, *answers). WRONG holds (check, *answers, words from the explanation)."""
+
+import itertools
+import math
+
+import numpy as np
+
+rng = np.random.default_rng(1)
+LABELS = {"help line": "M/M/1", "car wash": "M/D/1", "bank": "M/M/3", "clinic": "G/G/2"}
+ROWS = {
+    3: [6, 10, 5],
+    4: [10, 11, 4],
+    5: [11, 12, 4],
+    6: [13, 15, 2],
+    7: [15, 16, 2],
+    8: [17, 20, 3],
+}
+
+
+def rule(start=max, second=lambda arrival, start, departure: departure - arrival):
+    def serve_by_hand(arrivals, services):
+        departures, seconds = [0], []
+        for k, arrival in enumerate(arrivals):
+            begins = start(arrival, departures[-1])
+            departures.append(begins + services[k])
+            seconds.append(second(arrival, begins, departures[-1]))
+        return [np.array(departures[1:]), tuple(seconds)]
+
+    return serve_by_hand
+
+
+RIGHT = [
+    ("kendall", LABELS | {"bank": " m / m / c", "clinic": "GI/G/2"}),
+    ("hand_table", {k: tuple(map(float, row)) for k, row in ROWS.items()}, 26 / 8),
+    ("hand_rule", rule()),
+    ("arrivals_from_gaps", np.cumsum),
+    ("arrivals_from_gaps", lambda gaps: list(itertools.accumulate(gaps))),
+    ("rand_exp", lambda rate: -np.log(rng.uniform()) * (1 / rate)),
+    ("rand_exp", lambda rate: rng.exponential(1 / rate)),
+    ("uniform_inverse_cdf", lambda u, a, b: (1 - u) * a + u * b),
+]
+
+WRONG = [
+    ("kendall", LABELS | {"car wash": "D/M/1"}, "first letter is about the gaps"),
+    ("kendall", LABELS | {"car wash": "M/G/1"}, "narrowest"),
+    ("kendall", LABELS | {"bank": "M/M/1"}, "number of servers"),
+    ("kendall", LABELS | {"bank": "MM3"}, "two slashes"),
+    ("hand_table", ROWS | {6: [12, 14, 1]}, 3.25, "6's start is not `12`. They have not arrived"),
+    ("hand_table", ROWS | {3: [5, 9, 4]}, 3.25, "still busy"),
+    ("hand_table", ROWS | {4: [10, 8, 1]}, 3.25, "start plus the service"),
+    ("hand_table", ROWS | {4: [10, 11, 3]}, 3.25, "That is the wait"),
+    ("hand_table", ROWS | {5: [11, ..., ...]}, ..., "So far so good. Customer 5's departure"),
+    ("hand_table", ROWS, 1.125, "That is the wait"),
+    ("hand_table", ROWS, 20 / 6, "first two customers"),
+    ("hand_rule", rule(start=lambda arrival, previous: previous), "nobody is there yet"),
+    ("hand_rule", rule(start=lambda arrival, previous: arrival), "starts on arrival"),
+    ("hand_rule", rule(second=lambda arrival, start, _: start - arrival), "holds waits"),
+    ("hand_rule", lambda a, s: rule()(a, s)[::-1], "swapped"),
+    ("hand_rule", lambda a, s: rule()(a, s)[0], "Return two lists"),
+    ("arrivals_from_gaps", lambda gaps: gaps, "gaps themselves"),
+    ("arrivals_from_gaps", lambda gaps: np.cumsum([0, *gaps[:-1]]), "not at 0"),
+    ("arrivals_from_gaps", lambda gaps: np.cumsum([0, *gaps]), "starting 0"),
+    ("rand_exp", lambda rate: -math.log(rng.random()) * rate, "multiplied by the rate"),
+    ("rand_exp", lambda rate: math.log(rng.random()) / rate, "minus sign"),
+    ("rand_exp", lambda rate: -math.log10(rng.random()) / rate, "base 10"),
+    ("rand_exp", lambda rate: 2 * rng.random() / rate, "shape is not exponential"),
+    ("rand_exp", lambda rate: np.random.default_rng(1).exponential(1 / rate), "only once"),
+    ("uniform_inverse_cdf", lambda u, a, b: a + u * b, "width of the interval"),
+    ("uniform_inverse_cdf", lambda u, a, b: (u - a) / (b - a), "CDF itself"),
+]

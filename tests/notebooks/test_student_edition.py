@@ -1,0 +1,26 @@
+import re
+from pathlib import Path
+
+from nbformat.v4 import new_code_cell
+
+from qlib.course.edition import student_edition
+from qlib.course.running import execute
+from tests.notebooks.course import checks_in, each_notebook, read, replies
+
+SWEEP = Path(__file__).with_name("sweep.py")
+
+
+@each_notebook
+def test_untouched_copy_runs_with_nothing_tried_and_every_slider_working(path, tmp_path):
+    notebook = student_edition(read(path))
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    explorers = len(re.findall(r"^(explore|animate)\(", code, re.MULTILINE))
+    assert explorers > 0
+    sweep = f"import runpy; runpy.run_path({str(SWEEP)!r})['sweep_all']({explorers})"
+    notebook.cells.append(new_code_cell(sweep))
+
+    for cell in execute(notebook, tmp_path).cells:
+        assert "Right" not in replies(cell), cell.source
+        if names := checks_in(cell):
+            assert replies(cell) == ["Not tried yet"] * len(names), cell.source
+        assert not [out for out in cell.get("outputs", []) if out.get("name") == "stderr"]

@@ -1,0 +1,92 @@
+import re
+import subprocess
+import sys
+
+import nbformat
+
+from qlib.course.exercises import EXERCISES
+from tests.notebooks.course import PATHS, checks_in, each_notebook, read, replies, tags
+
+
+def nbval(path):
+    options = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=300", "--color=no"]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *options, path.name]
+    return subprocess.run(command, cwd=path.parent, capture_output=True, text=True)
+
+
+@each_notebook
+def test_strict_nbval_passes(path):
+    result = nbval(path)
+    assert result.returncode == 0, result.stdout[-5000:]
+
+
+def test_strict_nbval_fails_when_a_saved_number_is_changed(tmp_path):
+    notebook = read(next(path for path in PATHS if path.name.startswith("01")))
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    printed = next(output for output in outputs if "is 3.25 minutes" in output.get("text", ""))
+    printed.text = printed.text.replace("3.25", "3.26")
+    nbformat.write(notebook, tmp_path / "changed.ipynb")
+    result = nbval(tmp_path / "changed.ipynb")
+    assert result.returncode == 1
+    assert "3.26" in result.stdout and "1 failed" in result.stdout
+
+
+@each_notebook
+def test_outputs_are_compared_in_every_cell_but_timings_and_versions(path):
+    for cell in read(path).cells:
+        if "nbval" in (cell.source + str(tags(cell))).lower() and cell.cell_type == "code":
+            assert "# NBVAL_IGNORE_OUTPUT" in cell.source
+            assert re.search("timeit|perf_counter|version", cell.source), cell.source
+
+
+@each_notebook
+def test_every_saved_check_says_right(path):
+    exercises = [cell for cell in read(path).cells if checks_in(cell)]
+    assert exercises
+    for cell in exercises:
+        assert replies(cell) == ["Right"], cell.source
+
+
+@each_notebook
+def test_saved_outputs_are_still_pictures_with_alternative_text(path):
+    notebook = read(path)
+    assert "widgets" not in notebook.metadata
+    for cell in notebook.cells:
+        outputs = cell.get("outputs", [])
+        bundles = [output.get("data", {}) for output in outputs]
+        assert not [kind for bundle in bundles for kind in bundle if "widget" in kind]
+        assert not [output for output in outputs if output.get("name") == "stderr"], cell.source
+        for bundle in bundles:
+            text = bundle.get("text/plain", "")
+            assert "np.float64" not in text and not text.startswith("<Figure"), cell.source
+        if cell.cell_type == "code" and re.search(r"^(explore|animate)\(", cell.source, re.M):
+            assert any("image/png" in bundle for bundle in bundles), cell.source
+
+
+@each_notebook
+def test_every_exercise_has_its_title_a_solution_and_a_hint(path):
+    cells = read(path).cells
+    for index, cell in enumerate(cells):
+        for name in checks_in(cell):
+            before = "\n".join(earlier.source for earlier in cells[:index])
+            title = re.findall(r"^### Exercise \d+\.\d+: (.*)", before, re.MULTILINE)[-1]
+            assert title == EXERCISES[name].title
+            assert "### BEGIN SOLUTION" in cell.source
+            assert "hint" in tags(cells[index + 1]) and "<details>" in cells[index + 1].source
+
+
+@each_notebook
+def test_exercises_and_questions_are_numbered_in_order(path):
+    prose = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "markdown")
+    for kind in ("Exercise", "Think"):
+        numbers = re.findall(rf"^### {kind} ([\d.]+):", prose, re.MULTILINE)
+        assert numbers == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(numbers))]
+
+
+@each_notebook
+def test_model_answers_are_folded_and_tagged(path):
+    for cell in read(path).cells:
+        if re.search("<summary>(Model answer|Our summary)", cell.source):
+            assert "answer" in tags(cell), cell.source
+        if "answer" in tags(cell):
+            assert cell.source.startswith("<details>") and cell.source.endswith("</details>")
