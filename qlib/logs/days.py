@@ -124,35 +124,51 @@ def _unwind(arrivals: Arrivals, rows: Ints, calendar: bool) -> Floats:
             if open_half[i]:
                 times[i] = (last + (times[i] - last + 180) % HALF_DAY - 180) % DAY
             last = times[i]
-    elif arrivals.twelve_hour:
-        times = times + HALF_DAY * open_half * _turns(times, HALF_DAY, may_be_sorted=True)
+    elif arrivals.twelve_hour and open_half.any():
+        times[open_half] += HALF_DAY * _turns(times[open_half], HALF_DAY, settled=False)
     if times.max() >= DAY or (calendar and (any(arrivals.dates[:9]) or _shuffled(times))):
         return times
-    return times + DAY * _turns(times, DAY, may_be_sorted=not calendar)
+    return times + DAY * _turns(times, DAY, settled=calendar)
 
 
-def _turns(times: Floats, period: int, *, may_be_sorted: bool) -> Floats:
-    """Return how often the clock has started again by each row."""
+def _turns(times: Floats, period: int, *, settled: bool) -> Floats:
+    """Return how often the clock has started again by each row.
+
+    `settled` says that the first row is in the first turn, as its date shows.
+    """
     shuffled = _shuffled(times)
     if not shuffled:
-        # The median of three neighbours ignores a lone slip, which so cannot move later rows.
-        padded = np.pad(times, 1, mode="edge")
-        trend = np.median([padded[:-2], times, padded[2:]], axis=0)
-        steps = np.diff(trend, prepend=trend[0])
-        onward = (steps + period >= -30) & (steps + period <= LULL)
-        back = np.abs(steps - period) <= 30
-        turns = np.cumsum(onward.astype(int) - back)
+        trend = _without_slips(times, period)
+        steps, turns, turn = np.diff(trend, prepend=trend[0]), np.zeros(len(times)), 0
+        for i in np.flatnonzero(np.abs(steps) >= period - LULL):
+            # A step back across the start of the clock is a row out of order, if it is a short one.
+            if steps[i] < 0 or turn > 0 or (steps[i] >= period - 30 and not settled):
+                turn -= np.sign(steps[i])
+                turns[i:] = turn
         apart = (trend - times) / period
-        turns = turns + np.where(np.abs(apart) > 2 / 3, apart.round(), 0)
+        turns += np.where(np.abs(apart) > 2 / 3, apart.round(), 0)
         if turns.any():
             return turns - turns.min()
     # The order says nothing. If the times meet round the back of the clock, start after the gap.
     ordered = np.sort(times)
     gaps = np.diff(ordered, append=ordered[-1])
     meet = 0 < ordered[0] + period - ordered[-1] <= (LULL if shuffled else 60)
-    if may_be_sorted and meet and gaps.max() >= period / 4:
+    if not settled and meet and gaps.max() >= period / 4:
         return (times <= ordered[np.argmax(gaps)]).astype(float)
     return np.zeros(len(times))
+
+
+def _without_slips(times: Floats, period: int) -> Floats:
+    """Put the time before in place of one far from both neighbours, so that it moves no others."""
+
+    def distance(one: Floats, other: Floats) -> Floats:
+        return np.abs((one - other + period / 2) % period - period / 2)
+
+    before, own, after = times[:-2], times[1:-1], times[2:]
+    away = np.minimum(distance(own, before), distance(own, after))
+    trend = times.copy()
+    trend[1:-1] = np.where(away > np.maximum(30, 2 * distance(before, after)), before, own)
+    return trend
 
 
 def _breaks(times: Floats, written: Floats) -> list[int]:

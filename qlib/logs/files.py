@@ -105,11 +105,11 @@ def _decode(data: bytes) -> str:
 
 
 def _separator(lines: list[str]) -> str:
-    """Return the separator that brings most times to light."""
+    """Return the separator that leaves most of the text as whole times."""
 
     def score(separator: str) -> tuple[int, int]:
         rows = [cells for _, cells in _text_rows(lines, separator)]
-        times = sum(holds_time(cell) for cells in rows for cell in cells)
+        times = sum(len(cell) for cells in rows for cell in cells if holds_time(cell))
         return times, max(map(len, rows), default=0)
 
     # A separator shows in the header too; a comma among digits alone is a decimal mark.
@@ -146,7 +146,7 @@ def _quoted_row(lines: list[str], separator: str) -> tuple[list[str], int]:
     except csv.Error:
         raise ValueError(NOT_A_TABLE) from None
     swallowed = any(
-        sum(map(holds_time, part.split(separator))) > 0 and separator in part
+        separator in part and any(map(holds_time, part.split(separator)))
         for cell in cells
         if "\n" in cell
         for part in cell.split("\n")

@@ -26,22 +26,22 @@ _UNITS = {
 }
 _FILLER = re.compile(
     _any_of(
-        "times? timestamp stamp datetime clock t of the at in to customers? cust client patient"
+        "times? timestamp stamp datetime clock t of the at in customers? cust client patient"
         " person actual observed am pm h+ hrs? hours? m+ mins? minutes? s+ secs? seconds? ms"
         " milliseconds? hh?mm(ss)? mmss"
     )
 )
 _SERVICE = _any_of("service services serv svc srv serving served serve")
 _START = _any_of("starts? started starting begins? began beginning")
-_END = _any_of("ends? ended ending finish finished finishes stop stopped done complete[ds]?")
-_END = f"(?:{_END}|completion)"
+_END = _any_of("ends? ended ending finish(e[ds])? stop stopped done complete[ds]? completion")
+_LENGTH = _any_of("duration length")
 _ARRIVAL = _any_of("arrivals? arrive[ds]? arr join(s|ed)? enter(s|ed)? entry")
 _LEAVE = _any_of("departures? depart(s|ed)? dep leaves? leaving left exit(s|ed)? out")
 _ROLES = {
     "arrival": f"((queue|line) ?)?{_ARRIVAL}( ?(queue|line|system))?",
     "start": f"({_SERVICE} ?)?{_START}( ?{_SERVICE})?",
     "end": f"({_SERVICE} ?)?({_END}|{_LEAVE})( ?({_SERVICE}|system))?",
-    "service": f"{_SERVICE}( ?(duration|length))?|(duration|length) {_SERVICE}|duration",
+    "service": f"(?!served){_SERVICE}( ?{_LENGTH})?|{_LENGTH} {_SERVICE}|duration|to serve",
     "date": "(arrival |observation |visit )?date( arrival| observation| visit)?",
     "day": "day( no| number| week)?|weekday",
 }
@@ -49,7 +49,7 @@ _ROLES = {
 
 def words_of(header: str) -> list[str]:
     """Return the words of a header in lower case, however they were joined."""
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
+    return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
 
 
 def role_of(header: str) -> str | None:

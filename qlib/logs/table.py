@@ -19,7 +19,9 @@ _SUMMARY = re.compile(
     r"|max(imum)?)\b",
     re.IGNORECASE,
 )
-_DAY = re.compile(r"\d|^(mon|tue|wed|thu|fri|sat|sun)", re.IGNORECASE)
+_DAY = re.compile(
+    r"(day ?)?\d+|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ def _holds_counts(header: list[str], samples: list[list[str]]) -> bool:
         if "arrival" not in roles:
             counted = intervals and (not in_order or sum(map(bool, header)) == 2)
         else:
-            counted = role == "arrival" and intervals
+            counted = role == "arrival" and intervals and (text[-1] in "sS" or not in_order)
         if re.search(r"(?i)count\b|arrivals$|customers", text) and not in_order:
             counted |= "arrival" not in roles or (alone and (intervals or role == "arrival"))
         if counted:
@@ -247,7 +249,7 @@ def _collect(
             reason = f"it is a summary ({cells[first][:30]!r}), not a customer"
         elif not any(row.get(role) for role in TIMES):
             date = row.get("date", "")
-            heading = date if _DAY.search(date) or looks_like_date(date) else heading
+            heading = date if _DAY.fullmatch(date) or looks_like_date(date) else heading
             if date == heading and sum(map(bool, cells)) == 1 and date:
                 continue  # a date on a line of its own is used, by the next customer
             reason = "it has no times"

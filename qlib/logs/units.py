@@ -79,8 +79,11 @@ def service_unit_of(cells: list[Cell], own: str | None, unit: str | None, others
     )
 
 
-def to_minutes(cells: list[Cell], unit: str) -> Floats:
-    """Return a column in minutes, with NaN for each cell that is no time in this unit."""
+def to_minutes(cells: list[Cell], unit: str, like: list[Cell] | None = None) -> Floats:
+    """Return a column in minutes, with NaN for each cell that is no time in this unit.
+
+    A bare 9.30 is a clock time only where this column, or the one it must be `like`, has no colons.
+    """
     values = np.array([cell.value for cell in cells])
     kinds = np.array([cell.kind for cell in cells])
     number, span, clock = kinds == "number", kinds == "span", kinds == "clock"
@@ -88,11 +91,12 @@ def to_minutes(cells: list[Cell], unit: str) -> Floats:
         return np.select([number, span], [values * MINUTES_IN[unit], values], np.nan)
     # A spreadsheet keeps a time as a fraction of a day, which shows when a cell loses its format.
     fraction = number & (values < 2) & (np.abs(values.round(4) - values) > 1e-9)
-    typed = number & ~fraction & (not _mostly_clocks(cells))
+    typed = number & ~fraction & (not _mostly_clocks(like or cells))
     paired = np.select([typed, kinds == "pair"], [_unpunctuated(values, unit), values], np.nan)
     if unit == "m:ss":
         # A spreadsheet turns a typed 25:30 into 25:30:00.
-        stretched = clock & (values % 1 == 0) & (_stretched(cells) | (values >= 1440))
+        throughout = _stretched(cells) and "pair" not in kinds
+        stretched = clock & (values % 1 == 0) & (throughout | (values >= 1440))
         paired = np.where((kinds == "lap") | stretched, values, paired) / 60
         clock &= ~stretched
     return np.select([clock | span, fraction], [values, values * 1440], paired)
@@ -166,7 +170,7 @@ def _clock_unit(arrivals: list[Cell], every: list[Cell], table: Table) -> str:
         return "m:ss"
     if 2 * len(pairs) > len(times) or _stretched(every):
         from_zero = len(pairs) > 0 and pairs.min() < 60 and pairs.max() < 20 * 60
-        slow = len(times) > 1 and np.median(np.abs(np.diff(times))) >= 10
+        slow = _typical_gap(times) >= 10
         hinted = unit_of(table.headers["arrival"]) in ("minutes", "seconds")
         hinted |= unit_of(table.title) == "m:ss" or laps or (times >= 30 * 60).sum() > 1
         if hinted or (early and (from_zero or slow or (times >= 1440).sum() > 1)):

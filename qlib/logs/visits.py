@@ -40,7 +40,10 @@ def read_visits(
     """Return the times of every row, with those that follow from the others filled in."""
     cells, notes = _usable(units.read_cells(table, decimal), table)
     unit_by_role = units.time_units(cells, table, unit)
-    minutes = {role: units.to_minutes(cells[role], own) for role, own in unit_by_role.items()}
+    minutes = {
+        role: units.to_minutes(cells[role], own, cells["arrival"])
+        for role, own in unit_by_role.items()
+    }
     arrivals = _arrivals(cells, minutes["arrival"], unit_by_role["arrival"])
     unknown = np.full(len(table.lines), np.nan)
     to_start, to_end = (
