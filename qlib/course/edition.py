@@ -10,7 +10,7 @@ import re
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from qlib.course import stubs
+from qlib.course import slides, stubs
 
 QUESTION = re.compile(r"(### Think|## Summary)\b")
 YOUR_ANSWER = "*Your answer:* double-click here and type."
@@ -43,6 +43,7 @@ def student_edition(notebook: NotebookNode, *, solutions: bool = True) -> Notebo
             except ValueError as error:
                 raise ValueError(f"{place(notebook, number - 1)}: {error}") from None
     edition.cells = cells + waiting
+    slides.prepare_show(edition)
     return edition
 
 

@@ -5,21 +5,7 @@ from qlib.display.animation import animate
 from qlib.display.controls import choice, slider
 from qlib.display.explorer import explore
 from qlib.display.pictures import axes, show
-from qlib.display.plots import plot_count, plot_ecdf, plot_histogram, plot_intervals, plot_timeline
 
-__all__ = [
-    "animate",
-    "axes",
-    "choice",
-    "explore",
-    "plot_count",
-    "plot_ecdf",
-    "plot_histogram",
-    "plot_intervals",
-    "plot_timeline",
-    "show",
-    "slider",
-    "style",
-]
+__all__ = ["animate", "axes", "choice", "explore", "show", "slider"]
 
 style.use()

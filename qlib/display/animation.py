@@ -48,7 +48,7 @@ class Animation(Live):
 
     def still(self) -> bytes:
         assert self.hall is not None
-        return as_png(self.hall.frame(int(self.hall.queue.argmax())))
+        return as_png(self.hall.frame(int(self.hall.queue.argmax()), walk=1))
 
     def _draw(self, _: object = None) -> None:
         if self.hall is not None:

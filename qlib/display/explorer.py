@@ -28,7 +28,7 @@ def explore(
     `alt` describes the picture. With several `panels`, side by side or `stacked`, `ax` is an
     array of axes. If `draw` has a `seed` argument, a button draws a new sample.
     """
-    Explorer(draw, alt, panels, stacked, sliders).display(alt)
+    Explorer(draw, panels, stacked, sliders).display(alt)
 
 
 class Explorer(Live):
@@ -37,7 +37,6 @@ class Explorer(Live):
     def __init__(
         self,
         draw: Callable[..., None],
-        alt: str,
         panels: int,
         stacked: bool,
         sliders: dict[str, widgets.Widget],
@@ -46,7 +45,7 @@ class Explorer(Live):
         self.axes = add_panels(self.figure, panels, stacked)
         self.panels, self.stacked = list(self.figure.axes), stacked
         layout = {"width": "100%", "margin": "4px 0 0 0"}
-        super().__init__(draw, sliders, widgets.Image(format="png", tooltip=alt, layout=layout))
+        super().__init__(draw, sliders, widgets.Image(format="png", layout=layout))
         self.add_class("qlib-explorer")
 
     def update(self, settings: dict[str, Any]) -> None:

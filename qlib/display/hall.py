@@ -62,15 +62,15 @@ class Hall:
         self.times = np.linspace(0, run.until or run.departure.max() or 1, FRAMES + 1)
         self.queue = run.state_at(self.times)["queue"].to_numpy()
 
-    def frame(self, number: int) -> list[Shape]:
-        """Return the shapes of one frame."""
+    def frame(self, number: int, walk: int = WALK) -> list[Shape]:
+        """Return the shapes of one frame. With a `walk` of 1, nobody is between two places."""
         time = self.times[number]
         gone = np.count_nonzero(self.run.departure <= time)
         return [
             Text(24, 28, f"time {time:.1f} {self.unit}"),
             Text(WIDTH - 24, 28, f"served: {gone}", "end"),
             *(shape for k in range(len(self.areas)) for shape in self._furniture(k, time)),
-            *self._customers(number),
+            *self._customers(number, walk),
             *self._chart(number),
         ]
 
@@ -104,9 +104,9 @@ class Hall:
                 where[k] = self.first_desk - 40 - PLACE * along, area.middle + PLACE * row
         return where
 
-    def _customers(self, number: int) -> Iterator[Shape]:
+    def _customers(self, number: int, walk: int) -> Iterator[Shape]:
         """Draw each customer at the mean of their last few places, which makes them walk."""
-        moments = self.times[max(0, number - WALK + 1) : number + 1]
+        moments = self.times[max(0, number - walk + 1) : number + 1]
         recent = [self._positions(time) for time in moments]
         for k in sorted(set().union(*recent)):
             y = self.areas[self.line_of[k]].middle

@@ -1,5 +1,6 @@
 """Still pictures: `axes` starts one, and `show` finishes it with a legend and alternative text."""
 
+import html
 import io
 from typing import Any
 
@@ -80,3 +81,6 @@ def display_picture(picture: bytes, alt: str, also: dict[str, Any] | None = None
     """Display a PNG. A viewer that can show a form in `also`, such as a widget, prefers that."""
     bundle = {"image/png": picture, "text/plain": alt, **(also or {})}
     display(bundle, raw=True, metadata={"image/png": {"alt": alt}})
+    # JupyterLab drops a picture's alternative text, so it follows in a form for screen readers.
+    unseen = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
+    display({"text/html": f'<div style="{unseen}">Picture: {html.escape(alt)}</div>'}, raw=True)

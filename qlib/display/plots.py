@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from qlib import validate
-from qlib.display.style import SERVICE, SIMULATION, WAIT
+from qlib.display.style import SERVICE, SIMULATION, WAIT, Role
 from qlib.intervals import Interval
 from qlib.runs import Run
 from qlib.samples import ecdf
@@ -21,7 +21,7 @@ MOST_STEPS = 4000
 def plot_timeline(ax: Axes, run: Run) -> None:
     """Draw a bar for each customer, first at the top: the wait, and then the service."""
     customers = np.arange(1, len(run.arrival) + 1)
-    hatching: dict[str, Any] = {"hatch": "///", "edgecolor": "white", "linewidth": 0}
+    hatching: Role = {"hatch": "///", "edgecolor": "white", "linewidth": 0}
     ax.barh(customers, run.wait, left=run.arrival, label="waiting", **hatching, **WAIT)
     ax.barh(customers, run.service, left=run.start, label="in service", **SERVICE)
     ax.set(ylabel="customer", ylim=(len(customers) + 0.6, 0.4))
@@ -50,7 +50,8 @@ def plot_histogram(ax: Axes, sample: ArrayLike, bins: Any = 30, **style: Any) ->
     sample = validate.values("sample", sample)
     counts, edges = np.histogram(sample, bins)
     heights = counts / (len(sample) * np.diff(edges))
-    ax.stairs(heights, edges, **({"fill": True, "alpha": 0.6} | SIMULATION | style))
+    look: Role = {"fill": True, "alpha": 0.6, **SIMULATION, **style}
+    ax.stairs(heights, edges, **look)
     ax.set_ylabel("density")
 
 
@@ -67,8 +68,8 @@ def plot_intervals(ax: Axes, x: ArrayLike, intervals: Sequence[Interval], **styl
     """Draw each interval at its x: a dot at the mean, and a bar between the limits."""
     means = [interval.mean for interval in intervals]
     half_widths = [interval.half_width for interval in intervals]
-    look = {"marker": "o", "markersize": 5, "linestyle": "none", "capsize": 4} | SIMULATION
-    ax.errorbar(x, means, half_widths, **(look | style))
+    look: Role = {"marker": "o", "markersize": 5, "capsize": 4, **SIMULATION, **style}
+    ax.errorbar(x, means, half_widths, **(look | {"linestyle": "none"}))
 
 
 def _thinned(count: int) -> np.ndarray:

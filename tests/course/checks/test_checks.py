@@ -1,4 +1,4 @@
-"""Each notebook has a file of answers here: RIGHT ones, written unlike the solution, and WRONG ones.
+"""Each notebook has a file of answers here: RIGHT ones, unlike the solution, and WRONG ones.
 
 The solutions and the untouched stubs are tried where they stand, by the tests of the notebooks.
 """
