@@ -223,15 +223,36 @@ def drag(slider, fraction):
     slider.locator(".noUi-handle").first.hover()
     track = slider.locator(".noUi-base").bounding_box()
     mouse.down()
-    mouse.move(track["x"] + fraction * track["width"], track["y"] + track["height"] / 2, steps=3)
+    mouse.move(track["x"] + fraction * track["width"], track["y"] + track["height"] / 2)
     mouse.up()
 
 
-def drag_far(slider):
-    """Drag a slider to the end that is further from its handle."""
-    handle = slider.locator(".noUi-handle").first
+def pictures_around_a_drag(explorer):
+    """Drag the first slider to its far end, and return the picture from before and after."""
+    explorer.locator(f"img, {WIDGET_ERROR}").first.wait_for()
+    assert not explorer.locator(WIDGET_ERROR).count(), "The explorer shows a widget error."
+    picture, slider = explorer.locator("img"), explorer.locator(".widget-slider").first
+    pixels = """async image => {
+        await image.decode();
+        const canvas = Object.assign(document.createElement('canvas'), {width: 900, height: 400});
+        canvas.getContext('2d').drawImage(image, 0, 0);
+        return canvas.toDataURL();
+    }"""
+    before, address = picture.evaluate(pixels), picture.get_attribute("src")
+    handle = slider.locator(".noUi-handle")
     low, now, high = (float(handle.get_attribute(f"aria-value{k}")) for k in ("min", "now", "max"))
     drag(slider, 1 if now - low < high - now else 0)
+    wait_until(
+        explorer.page, "([image, old]) => image.src != old", [picture.element_handle(), address]
+    )
+    return before, picture.evaluate(pixels)
+
+
+def alternative_text(page, index):
+    """Return the description that the kernel sent along with a cell's picture."""
+    outputs = page.evaluate(f"{PANEL}.model.cells.get({index}).toJSON().outputs")
+    (text,) = [out["data"]["text/plain"] for out in outputs if "image/png" in out.get("data", {})]
+    return text
 
 
 def start_show(page):
@@ -265,18 +286,24 @@ def slide_cells(page):
     )
 
 
+def press(page, key):
+    """Press a key in the show, and return the indices of the cells that are then on the slide."""
+    page.keyboard.press(key)
+    wait_for_paint(page)
+    wait_for_slide(page)
+    return slide_cells(page)
+
+
 def slides(page):
     """Go through the show with the space bar, and yield each slide's cell indices once."""
     active = f"{PANEL}.content.activeCellIndex"
     shown = None
     while True:
         if slide_cells(page) != shown:
-            wait_for_slide(page)
             shown = slide_cells(page)
             yield shown
         before = page.evaluate(active)
-        page.keyboard.press("Space")
-        wait_for_paint(page)
+        press(page, "Space")
         if page.evaluate(active) == before:
             return
 
@@ -292,4 +319,15 @@ def overflow(page):
             const hidden = parts.map(part => part.scrollWidth - part.clientWidth);
             return Math.round(Math.max(0, height - innerHeight, ...hidden.filter(n => n > 2)));
         }"""
+    )
+
+
+def unfolded(page):
+    """Count the cells of the slide that show a hint, a solution or a model answer unasked."""
+    return page.locator(ON_SLIDE).evaluate_all(
+        """cells => cells.filter(cell => {
+            const secret = /,(hint|solution|answer),/.test(cell.dataset.jpfCellTags);
+            const loose = cell.querySelector('.jp-RenderedMarkdown > :not(details)');
+            return cell.querySelector('details[open]') || (secret && loose?.innerText);
+        }).length"""
     )
