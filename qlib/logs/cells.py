@@ -25,6 +25,7 @@ class Cell(NamedTuple):
 
 
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "nan", "nat", "null", "none"}
+_USUAL = re.compile(r"(\d\d?):([0-5]\d):([0-5]\d)")
 _NUMBER = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d\d?)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(
@@ -46,6 +47,8 @@ _SPAN = re.compile(
 
 def read_cell(text: str, decimal: str | None = None) -> Cell:
     """Return what a cell holds. Without `decimal`, a lone point or comma is the decimal mark."""
+    if usual := _USUAL.fullmatch(text):  # a short cut: the rules below give the same, more slowly
+        return Cell(text, "clock", int(usual[1]) * 60 + int(usual[2]) + int(usual[3]) / 60)
     plain = " ".join(text.lower().split()).removeprefix("'").removeprefix("0 days ")
     if plain in _BLANKS:
         return Cell(text, "blank")
@@ -63,7 +66,7 @@ def read_cell(text: str, decimal: str | None = None) -> Cell:
 
 def holds_time(text: str) -> bool:
     """Say whether a cell could be a time, in any form."""
-    return read_cell(text).kind not in ("blank", "other")
+    return bool(text) and read_cell(text).kind not in ("blank", "other")
 
 
 def looks_like_date(text: str) -> bool:

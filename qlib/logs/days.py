@@ -64,8 +64,9 @@ def find_days(
         if breaks and one_day is None:
             raise ValueError(
                 f"The arrivals start again at line {table.lines[rows[breaks[0]]]}, and no new date "
-                "says why. Pass one_day=False if a new day starts there, or one_day=True if the "
-                "rows are out of order. Or write the dates in a column, and name it with date=."
+                "says why. Check the times there, AM and PM too. Pass one_day=False if a new day "
+                "starts there, or one_day=True if the rows are out of order. If a column has the "
+                "dates, name it with date=."
             )
         for part in np.split(rows, breaks):
             times = _unwind(arrivals, part, calendar) if breaks else times
@@ -108,8 +109,10 @@ def _oldest_first(rows: Ints, minutes: Floats) -> Ints:
     return rows[::-1] if (steps < 0).sum() > max(1, (steps > 0).sum()) else rows
 
 
-def _shuffled(times: Floats) -> bool:
-    return (np.diff(times) < 0).sum() > max(2, len(times) / 4)
+def shuffled(times: Floats) -> bool:
+    """Say whether times go up and down so often that their order tells nothing."""
+    steps = np.diff(times)
+    return min((steps < 0).sum(), (steps > 0).sum()) > max(2, len(times) / 4)
 
 
 def _unwind(arrivals: Arrivals, rows: Ints, calendar: bool) -> Floats:
@@ -126,7 +129,7 @@ def _unwind(arrivals: Arrivals, rows: Ints, calendar: bool) -> Floats:
             last = times[i]
     elif arrivals.twelve_hour and open_half.any():
         times[open_half] += HALF_DAY * _turns(times[open_half], HALF_DAY, settled=False)
-    if times.max() >= DAY or (calendar and (any(arrivals.dates[:9]) or _shuffled(times))):
+    if times.max() >= DAY or (calendar and (any(arrivals.dates[:9]) or shuffled(times))):
         return times
     return times + DAY * _turns(times, DAY, settled=calendar)
 
@@ -136,8 +139,7 @@ def _turns(times: Floats, period: int, *, settled: bool) -> Floats:
 
     `settled` says that the first row is in the first turn, as its date shows.
     """
-    shuffled = _shuffled(times)
-    if not shuffled:
+    if not shuffled(times):
         trend = _without_slips(times, period)
         steps, turns, turn = np.diff(trend, prepend=trend[0]), np.zeros(len(times)), 0
         for i in np.flatnonzero(np.abs(steps) >= period - LULL):
@@ -152,7 +154,7 @@ def _turns(times: Floats, period: int, *, settled: bool) -> Floats:
     # The order says nothing. If the times meet round the back of the clock, start after the gap.
     ordered = np.sort(times)
     gaps = np.diff(ordered, append=ordered[-1])
-    meet = 0 < ordered[0] + period - ordered[-1] <= (LULL if shuffled else 60)
+    meet = 0 < ordered[0] + period - ordered[-1] <= (LULL if shuffled(times) else 60)
     if not settled and meet and gaps.max() >= period / 4:
         return (times <= ordered[np.argmax(gaps)]).astype(float)
     return np.zeros(len(times))
@@ -173,7 +175,7 @@ def _without_slips(times: Floats, period: int) -> Floats:
 
 def _breaks(times: Floats, written: Floats) -> list[int]:
     """Return the places where a new day may start: times go back and stay back, or pause."""
-    if _shuffled(times):
+    if shuffled(times):
         return []
     steps, places = np.diff(times), []
     for i in np.flatnonzero(steps <= -5).tolist():

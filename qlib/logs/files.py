@@ -7,6 +7,7 @@ import codecs
 import csv
 import datetime as dt
 import io
+import itertools
 import os
 import re
 import unicodedata
@@ -15,6 +16,8 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
+
+import charset_normalizer
 
 from qlib import validate
 from qlib.logs.cells import holds_time
@@ -47,10 +50,14 @@ def read_sheets(source: Source, sheet: str | int | None) -> dict[str, Iterator[R
         return _workbook_sheets(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("This is an old .xls workbook, or has a password. Save it as plain .xlsx.")
-    lines = re.split(r"\r*\n|\r", _decode(data).strip("\ufeff\x1a"))
+    text = _decode(data).strip("\ufeff\x1a")
+    lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if not any(line.strip() for line in lines):
         raise ValueError("The file is empty.")
-    return {"": _text_rows(lines, _separator([line for line in lines if line][:TOP]))}
+    top = list(itertools.islice(filter(None, lines), TOP))
+    if max(map(len, top)) > 50_000:
+        raise ValueError(NOT_A_TABLE)
+    return {"": _text_rows(lines, _separator(top))}
 
 
 def tidy(text: str) -> str:
@@ -85,7 +92,6 @@ def _check_size(size: int) -> None:
 
 
 def _decode(data: bytes) -> str:
-    # Digits and English headers are the same in every 8-bit code page, so one stands for all.
     top = data[:4096]
     if top.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
@@ -98,10 +104,21 @@ def _decode(data: bytes) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    if text.startswith(("%PDF", "{\\rtf")) or re.search("[\0-\x08]", text[:4096]):
+        text = data.decode(_code_page(top), errors="replace")
+    controls = len(re.findall("[\0-\x08]", text[:4096]))
+    if text.startswith(("%PDF", "{\\rtf")) or controls > len(text[:4096]) / 100:
         raise ValueError(NOT_A_TABLE)
     return text
+
+
+def _code_page(top: bytes) -> str:
+    """Guess an 8-bit encoding. Times are the same in all, so a wrong guess only garbles words."""
+    words = [word for word in re.findall(rb"[\x40-\xff]+", top) if not word.isascii()]
+    if not re.search(rb"[\x80-\xff]{3}", top):  # only accents: too little for a detector to go on
+        return "cp1252"
+    pages = ["cp1252", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
+    guess = charset_normalizer.from_bytes(b" ".join(words), cp_isolation=pages).best()
+    return guess.encoding if guess else "cp1252"
 
 
 def _separator(lines: list[str]) -> str:
@@ -213,6 +230,8 @@ def _cell_text(cell: Any) -> str:
     value = cell.value
     if value is None:
         return ""
+    if isinstance(value, dt.time) and value.second:
+        return value.isoformat()
     if isinstance(value, float):
         text = f"{value:.12f}".rstrip("0").rstrip(".") if abs(value) < 1000 else repr(value)
         return f"{text}0" if text[-4:-3] == "." else text  # 1.234 could pass for thousands

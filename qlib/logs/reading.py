@@ -2,7 +2,6 @@
 
 import warnings
 
-import numpy as np
 import pandas as pd
 
 from qlib import validate
@@ -72,7 +71,7 @@ def read_log(
         log = _assemble(table, visits, one_day)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    _warn(name, log.attrs["set_aside"], [*table.notes, *visits.notes, *_long_stays(log, table)])
+    _warn(name, log.attrs["set_aside"], [*table.notes, *visits.notes, *_worth_a_look(log, table)])
     return log.reset_index(drop=True)
 
 
@@ -86,7 +85,7 @@ def _one_of(name: str, value: object, allowed: tuple[object, ...]) -> None:
 def _refuse_empty(set_aside: list[tuple[int, str]]) -> None:
     if all(reason == "it has no times" for _, reason in set_aside):
         raise ValueError(
-            "The log has its headers but no customers yet. Fill in a row for each customer, with "
+            "There are headers but no customers yet. Fill in a row for each customer, with "
             "times such as 9:01:30, and save the file."
         )
     raise ValueError(f"No row can be used.\n{_listed(set_aside)}")
@@ -111,14 +110,19 @@ def _assemble(table: Table, visits: Visits, one_day: bool | None) -> pd.DataFram
     return log
 
 
-def _long_stays(log: pd.DataFrame, table: Table) -> list[str]:
-    """Return a note on visits so long that an hour may have been mistyped."""
+def _worth_a_look(log: pd.DataFrame, table: Table) -> list[str]:
+    """Return notes on rows that could be true, but look like a mistyped hour or date."""
     stays = log["end"].sub(log["arrival"]).fillna(log["service"]).dropna()
-    rows = stays.index[stays > max(60, 10 * stays.quantile(0.75))]
-    if rows.empty:
-        return []
-    lines = ", ".join(str(table.lines[row]) for row in np.sort(rows)[:LINES_SHOWN])
-    return [f"Kept, but far longer than the other visits, so worth a look: line {lines}."]
+    sizes = log.groupby("day")["day"].transform("size")
+    odd = {
+        "far longer than the other visits": stays > max(60, 10 * stays.quantile(0.75)),
+        "the only customer of a day": (sizes == 1) & (sizes.max() > 4),
+    }
+    notes = []
+    for what, flags in odd.items():
+        if lines := sorted(table.lines[row] for row in flags.index[flags])[:LINES_SHOWN]:
+            notes.append(f"Kept, but {what}, so worth a look: line {', '.join(map(str, lines))}.")
+    return notes
 
 
 def _listed(set_aside: list[tuple[int, str]]) -> str:

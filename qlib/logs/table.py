@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from qlib.logs.cells import holds_time, looks_like_date, read_cell
+from qlib.logs.cells import holds_time, read_cell
+from qlib.logs.dates import day_numbers
 from qlib.logs.files import TOP, Row, tidy
 from qlib.logs.headers import role_of, unit_of, words_of
 
@@ -19,9 +20,8 @@ _SUMMARY = re.compile(
     r"|max(imum)?)\b",
     re.IGNORECASE,
 )
-_DAY = re.compile(
-    r"(day ?)?\d+|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.IGNORECASE
-)
+_TOTAL = re.compile(r"(totals?|averages?|mean):?$", re.IGNORECASE)
+_DAY = re.compile(r"day ?\d+|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,9 @@ def find_table(sheets: Mapping[str, Iterator[Row]], choices: Mapping[str, Choice
         )
     top, place = tops[name], places[name][1]
     header, body = top[place][1], top[place + 1 :]
-    if body and _continues(header, body[0][1]):
-        parts = itertools.zip_longest(header, body.pop(0)[1], fillvalue="")
-        header = [f"{upper} {lower}".strip() for upper, lower in parts]
+    if body and any(second := _second_line(header, body[0][1])):
+        parts = itertools.zip_longest(header, second, fillvalue="")
+        header, body = [f"{upper} {lower}".strip() for upper, lower in parts], body[1:]
     samples = [[_at(cells, i) for _, cells in body] for i in range(len(header))]
     if choices["arrival"] is None and _holds_counts(header, samples):
         raise ValueError(
@@ -67,8 +67,12 @@ def find_table(sheets: Mapping[str, Iterator[Row]], choices: Mapping[str, Choice
         )
     found = _find_columns(header, samples, choices)
     title = " ".join(cell for _, cells in top[:place] for cell in cells)
+    headers = {role: header[i] for role, i in found.items()}
+    roles = [*found] if choices["date"] is False else [*found, "date"]
     notes = _unused(header, samples, found, choices)
-    return _collect([*body, *sheets[name]], header, found, title, notes, ragged=name == "")
+    table = Table([], {role: [] for role in roles}, headers, title, [], notes)
+    _collect([*body, *sheets[name]], header, found, table, ragged=name == "")
+    return table
 
 
 def _at(cells: list[str], place: int) -> str:
@@ -112,10 +116,12 @@ def _header_place(top: list[Row], choices: Mapping[str, Choice]) -> tuple[tuple[
     return ranks[best], best
 
 
-def _continues(header: list[str], cells: list[str]) -> bool:
-    """Say whether a row is the header's second line: its units, or Start and End under Service."""
-    known = all(role_of(cell) or unit_of(cell) for cell in cells if cell)
-    return known and cells != header and not any(map(holds_time, cells))
+def _second_line(header: list[str], cells: list[str]) -> list[str]:
+    """Return what a row adds to the header above it: units, or Start and End under Service."""
+    if any(map(holds_time, cells)) or cells == header:
+        return []
+    known = [len(words_of(cell)) < 4 and (role_of(cell) or unit_of(cell)) for cell in cells]
+    return [cell if adds else "" for cell, adds in zip(cells, known, strict=True)]
 
 
 def _names_columns(header: list[str], samples: list[list[str]]) -> bool:
@@ -221,46 +227,60 @@ def _unused(
     return notes
 
 
+def _summary(cells: list[str], places: set[int], worded: set[int]) -> str:
+    """Return the label, such as Average, that makes a row a summary of the others, or ""."""
+    for i in places:
+        text = cells[i] if i < len(cells) else ""
+        if text[:1].isalpha() and (_TOTAL if i in worded else _SUMMARY).match(text):
+            return text
+    return ""
+
+
+def _heading(cells: list[str], found: dict[str, int]) -> str:
+    """Return the day that a row names, if the row holds nothing else."""
+    if len(cells) - cells.count("") > 1:
+        return ""
+    text = max(cells)
+    if len(found) == 1 and cells.index(text) == found["arrival"]:
+        return ""  # in a log of arrivals alone, it may be a time that a spreadsheet made a date
+    if text.isdigit():
+        return text if cells.index(text) == found.get("date") else ""
+    return text if not holds_time(text) and (_DAY.fullmatch(text) or day_numbers([text])) else ""
+
+
 def _collect(
-    body: list[Row],
-    header: list[str],
-    found: dict[str, int],
-    title: str,
-    notes: list[str],
-    *,
-    ragged: bool,
-) -> Table:
-    """Gather the customers' cells, and set aside the rows that are something else."""
-    headers = {role: header[i] for role, i in found.items()}
-    table = Table([], {role: [] for role in found}, headers, title, [], notes)
+    body: list[Row], header: list[str], found: dict[str, int], table: Table, *, ragged: bool
+) -> None:
+    """Fill the table with the customers' cells, and set aside the rows that are something else."""
+    headers = table.headers
     names, heading = {text.lower() for text in headers.values()}, ""
     # Max is a summary under a column of numbers, and a customer under a column of names.
-    worded = {i for i, text in enumerate(body[0][1] if body else []) if text.isalpha()}
+    first = body[0][1] if body else []
+    worded = {i for i, text in enumerate(first) if text[:1].isalpha()}
+    labels = {i for i, text in enumerate(first) if text.isdigit() or i <= found["arrival"]}
     for line, cells in body:
-        row = {role: _at(cells, i) for role, i in found.items()}
-        first = next(i for i, text in enumerate(cells) if text)
+        row = {role: cells[i] if i < len(cells) else "" for role, i in found.items()}
         reason = None
         if not row["arrival"][:1].isdigit() and names <= {text.lower() for text in cells}:
             header, reason = cells, "it repeats the header"
             lowered = [text.lower() for text in cells]
             if any(_at(lowered, i) != headers[role].lower() for role, i in found.items()):
                 found = {role: lowered.index(text.lower()) for role, text in headers.items()}
-        elif first not in worded and _SUMMARY.match(cells[first]) and first <= found["arrival"]:
-            reason = f"it is a summary ({cells[first][:30]!r}), not a customer"
-        elif not any(row.get(role) for role in TIMES):
-            date = row.get("date", "")
-            heading = date if _DAY.fullmatch(date) or looks_like_date(date) else heading
-            if date == heading and sum(map(bool, cells)) == 1 and date:
-                continue  # a date on a line of its own is used, by the next customer
+        elif label := _summary(cells, labels, worded):
+            reason = f"it is a summary ({label[:30]!r}), not a customer"
+        elif "date" in table.columns and (day := _heading(cells, found)):
+            heading = day  # it is used by the next customer
+            if "date" not in found and table.lines:
+                table.columns["date"][0] = table.columns["date"][0] or "the first day"
+            continue
+        elif not any(map(row.get, TIMES)):
             reason = "it has no times"
-        elif ragged and any(text.isdigit() for text in cells[len(header) :]):
+        elif ragged and any(map(str.isdigit, cells[len(header) :])):
             reason = "it has more cells than the header, perhaps from a decimal comma"
         if reason:
             table.set_aside.append((line, reason))
             continue
-        if heading:
-            row["date"], heading = row["date"] or heading, ""
+        row["date"], heading = row.get("date") or heading, ""
         table.lines.append(line)
-        for role, text in row.items():
-            table.columns[role].append(text)
-    return table
+        for role, column in table.columns.items():
+            column.append(row[role])

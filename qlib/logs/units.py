@@ -171,6 +171,8 @@ def _clock_unit(arrivals: list[Cell], every: list[Cell], table: Table) -> str:
     if 2 * len(pairs) > len(times) or _stretched(every):
         from_zero = len(pairs) > 0 and pairs.min() < 60 and pairs.max() < 20 * 60
         slow = _typical_gap(times) >= 10
+        # Customers half an hour apart come by appointment, at round times, or are seconds apart.
+        early |= len(times) > 3 and _typical_gap(times) >= 30 and bool((times % 5).any())
         hinted = unit_of(table.headers["arrival"]) in ("minutes", "seconds")
         hinted |= unit_of(table.title) == "m:ss" or laps or (times >= 30 * 60).sum() > 1
         if hinted or (early and (from_zero or slow or (times >= 1440).sum() > 1)):

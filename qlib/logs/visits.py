@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qlib.logs import units
 from qlib.logs.cells import Cell
 from qlib.logs.dates import day_numbers
-from qlib.logs.days import DAY, HALF_DAY, LULL, Arrivals, on_dial
+from qlib.logs.days import DAY, HALF_DAY, LULL, Arrivals, on_dial, shuffled
 from qlib.logs.headers import unit_of
 from qlib.logs.table import Table
 from qlib.validate import Floats
@@ -55,13 +55,22 @@ def read_visits(
         own = service_unit or unit_of(table.headers["service"])
         if np.isnan(service).all():
             _refuse_moments(cells["service"], arrivals, table)
-            own = units.service_unit_of(cells["service"], own, unit, unit_by_role["arrival"])
-            written = minutes["service"] = units.to_minutes(cells["service"], own)
+            taken = units.service_unit_of(cells["service"], own, unit, unit_by_role["arrival"])
+            written = minutes["service"] = units.to_minutes(cells["service"], taken)
+            assumed = taken == "minutes" and not (own or unit == taken) and arrivals.clock
+            if assumed and np.nanmedian(written) > max(15, 20 * _usual_step(arrivals.minutes)):
+                notes.append(
+                    "The services were read as minutes, which would keep some 20 servers or more "
+                    'busy. If they are seconds, pass service_unit="seconds".'
+                )
         else:
             written, clash = _compare(cells["service"], service, service_unit, table, notes)
         service = np.where(np.isnan(service), written, service)
         to_start = np.where(np.isnan(to_start), to_end - service, to_start)
         to_end = np.where(np.isnan(to_end), to_start + service, to_end)
+
+    if not {"start", "end"} & set(cells) and shuffled(arrivals.minutes):
+        notes.append("The arrivals are in no order. They were read as times, not as gaps.")
 
     faults = _unreadable(cells, minutes, table)
     known = {"start": to_start, "end": to_end, "service": service}
@@ -81,6 +90,12 @@ def read_visits(
             faults.setdefault(row, reason)
     to_start, to_end, service = (np.maximum(times, 0) for times in known.values())
     return Visits(arrivals, to_start, to_end, service, faults, notes)
+
+
+def _usual_step(times: Floats) -> float:
+    steps = np.abs(np.diff(times))
+    near = steps[steps < 60]
+    return float(near.mean()) if len(near) else np.inf
 
 
 def _usable(cells: units.Cells, table: Table) -> tuple[units.Cells, list[str]]:
@@ -182,8 +197,8 @@ def _compare(
         row = int(np.argmax(clash))
         raise ValueError(
             f"The column {header!r} is not the end minus the start: line {table.lines[row]} has "
-            f"{cells[row].text} against {measured[row]:.4g} minutes. Leave one column out, with "
-            "service=False or end=False."
+            f"{cells[row].text!r}, and they are {measured[row]:.4g} minutes apart. Check its unit, "
+            "or leave one column out, with service=False or end=False."
         )
     unread = np.isnan(written) & np.array([cell.kind != "blank" for cell in cells])
     differs = (((errors > 1 / 60) & ~clash) | unread) & (measured >= 0)

@@ -91,6 +91,16 @@ def test_date_on_a_line_of_its_own():
     assert_hand_table(read(text(body, DATED)), 540, 540)
 
 
+@pytest.mark.parametrize("heading", ["Tuesday", "Day 2", "Tuesday 3 Feb", "2026-02-03"])
+def test_heading_starts_a_day_where_there_is_no_date_column(heading):
+    assert_hand_table(read(text([*rows(), [heading], *rows(opening=600)])), 540, 600)
+
+
+def test_day_of_one_customer_is_pointed_out():
+    body = [*rows(before=["3/2/2026"]), ["3/2/2027", "9:20", "9:20", "9:22"]]
+    assert len(read_warned(text(body, DATED), "only customer of a day.*line 10")) == 9
+
+
 def test_remark_in_the_date_column_starts_no_day():
     body = rows(before=[""])
     body[0][0] = "3 Feb"

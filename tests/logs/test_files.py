@@ -29,6 +29,18 @@ def test_encodings_and_line_ends(encoding, newline):
     assert_hand_table(read(("Café\n" + text(rows())).replace("\n", newline).encode(encoding)))
 
 
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        ("cp1252", "Arrivée à côté"),
+        ("cp1251", "Время прихода"),
+        ("cp932", "到着時刻"),
+    ],
+)
+def test_header_in_an_old_code_page_can_be_named(encoding, header):
+    assert_hand_table(read(text(rows(), f"{header},start,end").encode(encoding), arrival=header))
+
+
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", ", ", " ", "   "])
 def test_separators(separator):
     assert_hand_table(read(text(rows(), separator=separator)))
@@ -43,7 +55,9 @@ def test_one_column_is_not_split_at_spaces_or_decimal_commas():
     assert read("arrival\n1,5\n2,5")["arrival"].tolist() == [1.5, 2.5]
 
 
-@pytest.mark.parametrize("note", ['"slow, rude"', '"two\nlines"', '"unclosed', '"', "a, b"])
+@pytest.mark.parametrize(
+    "note", ['"slow, rude"', '"two\nlines"', '"unclosed', '"', "a, b", "a long note" * 9 + "\0"]
+)
 def test_quotes_in_notes_swallow_no_row(note):
     assert_hand_table(read(text(rows(after=lambda _: [note]), "arrival,start,end,note")))
 
@@ -154,6 +168,7 @@ def test_content_decides_the_kind_of_file(tmp_path):
         (b"\xef\xbb\xbf \r\n", "empty"),
         (b",,\n,,\n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a table"),
+        pytest.param(b'{"arrival":1},' * 9000, "not a table", id="one long line"),
         (b"%PDF-1.7", "not a table"),
         (b"PK\x03\x04 cut short", "not a table"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),

@@ -43,6 +43,16 @@ def test_header_on_two_lines():
     assert_hand_table(read("arrival,start,end\n" + text(rows(lambda m: m * 60), "(s),(s),(s)")))
 
 
+def test_row_of_units_with_gaps():
+    content = "no,arrival,start,end\n" + text(rows(lambda m: m * 60, before=[1]), "-,s,-,")
+    assert_hand_table(read(content))
+
+
+def test_summary_label_after_the_times():
+    body = [*rows(str, after=lambda _: [1]), [548, 550, 553, "Mean"]]
+    assert_hand_table(read_warned(text(body, "arrival,start,end,no"), "line 10: it is a summary"))
+
+
 def test_two_headers_for_one_role():
     content = text(rows(after=lambda _: ["9:30"]), "arrival,start,end,departure")
     refused(content, r"\['end', 'departure'\].*end='end'")

@@ -154,3 +154,8 @@ def test_cell_unlike_its_column_is_set_aside(slip):
 
 def test_columns_of_different_kinds():
     refused(text([[row[0], 2, 3] for row in rows()]), "Most of the column 'start'")
+
+
+def test_stopwatch_that_was_started_well_before_the_first_arrival():
+    refused("arrival\n6:10\n7:31\n8:05\n12:42", 'unit="m:ss"')
+    assert read("arrival\n9:00\n9:30\n10:15\n11:00")["arrival"].tolist() == [540, 570, 615, 660]

@@ -31,7 +31,7 @@ def test_one_service_that_disagrees():
 
 def test_whole_column_that_disagrees():
     content = text(rows(after=lambda service: [service + 4]), ALL_FOUR)
-    refused(content, "line 2 has 7 against 3 minutes.*service=False")
+    refused(content, "line 2 has '7', and they are 3 minutes apart.*service=False")
     assert_hand_table(read(content, service=False))
     assert read(content, end=False)["end"][0] == 548
 
@@ -81,3 +81,13 @@ def test_start_just_before_its_arrival_is_not_a_long_wait(row):
 def test_stay_of_days_with_full_timestamps():
     log = read("arrival,end\n31/01/2026 22:00,02/02/2026 23:00")
     assert log["end"].tolist() == [2 * 1440 + 23 * 60]
+
+
+def test_gaps_under_the_header_arrival_are_pointed_out():
+    read_warned(text([[gap] for gap in [2, 1, 4, 2, 0, 5, 1, 3, 2]], "arrival"), "not as gaps")
+
+
+def test_services_that_look_like_seconds_are_pointed_out():
+    content = text([[row[0], 95] for row in rows()], "arrival,service")
+    assert read_warned(content, 'service_unit="seconds"')["service"][0] == 95
+    assert read(content, service_unit="minutes")["service"][0] == 95
