@@ -11,6 +11,7 @@ import os
 import re
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -53,7 +54,8 @@ def release(folder: Path, paths: list[Path]) -> dict[str, int]:
             files.write(draft / "source" / name / file, saving.encode(notebook))
         if not nbgrader(draft, ["generate_assignment", name], seconds=600):
             log = (draft / "nbgrader.log").read_text(errors="replace").splitlines()
-            raise ValueError(f"nbgrader could not make the assignment: {' '.join(log[-3:])}")
+            reasons = [line for line in log if "Error" in line] or log[-1:]
+            raise ValueError(f"nbgrader could not make the assignment: {' '.join(reasons)}")
         folder.mkdir(exist_ok=True)
         for part in list(draft.iterdir()):
             part.rename(folder / part.name)
@@ -84,12 +86,16 @@ def require_nbgrader() -> None:
 
 def nbgrader(folder: Path, arguments: list[str], *, seconds: float) -> bool:
     """Run nbgrader in an assignment's folder, for a limited time, and say whether it succeeded."""
-    own_kernel = {"JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter"))}
+    # nbgrader must find this environment's kernel and commands, activated or not.
+    ours = {
+        "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
+        "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ.get("PATH", os.defpath),
+    }
     with (folder / "nbgrader.log").open("ab") as log:
         process = psutil.Popen(
             [sys.executable, "-m", "nbgrader", *arguments],
             cwd=folder,
-            env=os.environ | own_kernel,
+            env=os.environ | ours,
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

@@ -1,0 +1,144 @@
+"""Releasing and marking with the real nbgrader."""
+
+import copy
+import csv
+import os
+import re
+
+import pytest
+
+from qlib.course import files, marking, saving, stubs
+from qlib.course.cli import main
+from tests.course.small_course import code, contents, notebook, save, text
+
+pytest.importorskip("nbgrader", reason='grading needs `pip install -e ".[grade]"`')
+
+OWN_CHECK = """import sys
+def check(name, answer, strict=False):
+    print("A warning must not cost the point.", file=sys.stderr)
+    assert answer == len(name) or not strict"""
+
+
+def exercise(name):
+    return code(f"### BEGIN SOLUTION\nx = {len(name)}\n### END SOLUTION\ncheck({name!r}, x)")
+
+
+def answered(released, answers):
+    """Return a copy of a released notebook with code typed into its answer cells, by check name."""
+    result = copy.deepcopy(released)
+    for cell in result.cells:
+        role = cell.metadata.get("nbgrader", {})
+        if role.get("solution"):
+            cell.source = answers.get(role.grade_id.removesuffix("-answer"), cell.source)
+    return result
+
+
+def grade(assignment, submissions):
+    before = contents(submissions)
+    assert main(["grade", str(assignment), str(submissions)]) == 0
+    assert contents(submissions) == before
+    with (assignment / "marks.csv").open(encoding="utf-8-sig") as table:
+        return {row["student"]: row for row in csv.DictReader(table)}
+
+
+@pytest.fixture
+def small(tmp_path):
+    """Release two small notebooks with three required exercises. Give the folder and both."""
+    first = notebook(code(OWN_CHECK), exercise("a"), exercise("bb"))
+    second = notebook(code(OWN_CHECK), exercise("ccc"), text("## Going further"), exercise("dddd"))
+    paths = [save(tmp_path / "one.ipynb", first), save(tmp_path / "two.ipynb", second)]
+    assert main(["release", str(tmp_path / "week 1"), *map(str, paths)]) == 0
+    released = sorted(tmp_path.glob("week 1/release/week_1/*.ipynb"))
+    return tmp_path / "week 1", *map(saving.read, released)
+
+
+def test_a_real_notebook_gets_all_none_or_its_share_of_the_marks(tmp_path):
+    [path] = files.worked_notebooks(["01"])
+    answers = {}
+    for cell in saving.read(path).cells:
+        if "## Going further" in cell.source:
+            break
+        if cell.cell_type == "code" and "BEGIN SOLUTION" in cell.source:
+            answers[re.findall(r'^check\(\s*"(\w+)"', cell.source, re.M)[-1]] = stubs.solved(
+                cell.source
+            )
+    assert len(answers) >= 4
+    half = dict(list(answers.items())[: len(answers) // 2])
+    endless = {"rand_exp": "def rand_exp(rate):\n    while True:\n        pass"}
+
+    assert main(["release", str(tmp_path / "lab"), "01"]) == 0
+    released = saving.read(tmp_path / "lab/release/lab" / path.name)
+    assert "SOLUTION" not in saving.encode(released).decode()
+    work = {"all": answers, "endless": answers | endless, "half": half, "none": {}}
+    for student, typed in work.items():
+        save(tmp_path / "in" / student / path.name, answered(released, typed))
+    marks = grade(tmp_path / "lab", tmp_path / "in")
+    totals = {student: int(row["total"]) for student, row in marks.items()}
+    assert 0 < totals.pop("endless") < len(answers)
+    assert totals == {"all": len(answers), "half": len(half), "none": 0}
+    assert marks["none"]["out_of"] == str(len(answers))
+
+
+def test_submissions_as_they_really_arrive(small, tmp_path):
+    assignment, one, two = small
+    with (assignment / "nbgrader_config.py").open("a") as config:
+        config.write("c.Execute.timeout = 5\n")
+    inbox = tmp_path / "in"
+    save(inbox / "a loop.ipynb", answered(one, {"a": "while True:\n    pass", "bb": "x = 2"}))
+    save(inbox / "crash.ipynb", answered(one, {"a": "import os\nos._exit(1)"}))
+    save(inbox / "damaged.ipynb", "{")
+    save(inbox / "other.ipynb", notebook(code("x = 1")))
+    without_tests = answered(one, {"a": "x = 1"})
+    del without_tests.cells[-1]
+    save(inbox / "deleted.ipynb", without_tests)
+    os.utime(save(inbox / "Zoë [late]/one.ipynb", one), (0, 0))
+    save(inbox / "Zoë [late]/final.ipynb", answered(one, {"a": "x = 1", "bb": "x = 2"}))
+    save(inbox / "Zoë [late]/work/two (1).ipynb", answered(two, {"ccc": "x = 3"}))
+
+    marks = grade(assignment, inbox)
+    assert {name: (row["one"], row["two"], row["total"]) for name, row in marks.items()} == {
+        "a_loop": ("1", "0", "1"),
+        "crash": ("", "", ""),
+        "damaged": ("0", "0", "0"),
+        "deleted": ("1", "0", "1"),
+        "other": ("0", "0", "0"),
+        "Zoë_late": ("2", "1", "3"),
+    }
+    assert {row["out_of"] for row in marks.values()} == {"3"}
+    assert marks["a_loop"]["notes"] == "missing: two"
+    assert "could not be run" in marks["crash"]["notes"]
+    assert "damaged: damaged.ipynb" in marks["damaged"]["notes"]
+    assert marks["Zoë_late"]["notes"] == "marked final.ipynb, not the older one.ipynb"
+
+
+def test_a_loop_that_ignores_interrupts_is_cut_off_and_can_be_marked_again(
+    small, tmp_path, monkeypatch
+):
+    assignment, one, _ = small
+    deaf = "import signal, time\nsignal.signal(2, signal.SIG_IGN)\nwhile True:\n    time.sleep(1)"
+    save(tmp_path / "in/a.ipynb", answered(one, {"a": deaf}))
+    with monkeypatch.context() as patch:
+        patch.setattr(marking, "STUDENT_SECONDS", 8)
+        assert grade(assignment, tmp_path / "in")["a"]["total"] == ""
+    save(tmp_path / "in/a.ipynb", answered(one, {"a": "x = 1"}))
+    assert grade(assignment, tmp_path / "in")["a"]["total"] == "1"
+
+
+def test_bad_input_changes_nothing(small, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("twins/a b.ipynb", "twins/A-b.ipynb", "prose.ipynb"):
+        save(tmp_path / name, notebook(text("No exercise.")))
+    (tmp_path / "empty").mkdir()
+    before = contents(tmp_path)
+    for words, message in [
+        (["release", "week 1", "one.ipynb"], "needs a new folder"),
+        (["release", "week 2", "prose.ipynb"], "no exercise to mark"),
+        (["grade", "twins", "week 1"], "not an assignment"),
+        (["grade", "week 1", "twins"], "would both be called"),
+        (["grade", "week 1", "empty"], "no notebook in empty"),
+        (["grade", "week 1", "nowhere"], "nowhere"),
+        (["grade", "week 1", "week 1/submitted"], "Keep submissions elsewhere"),
+    ]:
+        assert main(words) == 2
+        assert message in capsys.readouterr().err
+    assert contents(tmp_path) == before

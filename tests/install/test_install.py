@@ -1,0 +1,157 @@
+"""The course installed from a wheel and from a git URL, each in a new environment of its own."""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+import venv
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import requests
+
+from qlib.course import files, saving
+from tests.course.small_course import code, notebook, save
+
+ROOT = Path(__file__).parents[2]
+PROJECT = ["pyproject.toml", "README.md", ".gitignore", ".gitattributes"]
+FOLDERS = ["qlib", "notebooks", "data", "docs"]
+PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
+
+
+@dataclass(frozen=True)
+class Installation:
+    scripts: Path
+    home: Path
+    variables: dict
+
+    def qlib(self, *words):
+        return run(self.scripts / "qlib", *words, cwd=self.home, env=self.variables)
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=1800, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def online(tmp_path_factory):
+    probe = [*PIP, "download", "--no-deps", "--retries=1", "--timeout=20", "hatchling"]
+    if subprocess.run(probe, cwd=tmp_path_factory.mktemp("probe"), capture_output=True).returncode:
+        pytest.skip("pip cannot reach its package index")
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, online, tmp_path_factory):
+    if request.param == "git" and not shutil.which("git"):
+        pytest.skip("git is not installed")
+    place = tmp_path_factory.mktemp(request.param).resolve()
+    source, environment, home = place / "source", place / "environment", place / "my course"
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, source / name)
+    for name in PROJECT:
+        shutil.copy(ROOT / name, source)
+    if request.param == "wheel":
+        run(*PIP, "wheel", "--no-deps", source, cwd=place)
+        [target] = place.glob("queueing_course-*.whl")
+    else:
+        author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for words in (["init"], ["add", "."], [*author, "commit", "--no-gpg-sign", "-m", "Test"]):
+            run("git", *words, cwd=source)
+        target = f"git+{source.as_uri()}"
+    venv.create(environment, symlinks=os.name != "nt")
+    scripts = environment / ("Scripts" if os.name == "nt" else "bin")
+    # The pins are only constraints: the package itself must ask for everything that it needs.
+    pins = save(place / "pins.txt", (ROOT / "requirements.txt").read_text().replace("-e .", ""))
+    run(*PIP, "--python", environment, "install", "--no-compile", "-c", pins, target)
+    source.rename(place / "gone")
+    home.mkdir()
+    private = ["IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"]
+    variables = os.environ | {name: str(place / name) for name in private}
+    variables |= {"PATH": os.defpath, "PYTHONPATH": "", "JUPYTER_TOKEN": os.urandom(16).hex()}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # compile only what is imported, and only once
+    yield Installation(scripts, home, variables)
+    shutil.rmtree(environment, ignore_errors=True)
+
+
+@pytest.fixture(scope="module")
+def lab(installed):
+    """Run `qlib lab`, and give a function that sends it a request."""
+    command = [installed.scripts / "qlib", "lab", "--no-browser", "--allow-root", "--port", "0"]
+    runtime = Path(installed.variables["JUPYTER_RUNTIME_DIR"])
+    session = requests.Session()
+    session.trust_env = False
+    session.headers["Authorization"] = f"token {installed.variables['JUPYTER_TOKEN']}"
+
+    def send(method, path, **options):
+        [info] = runtime.glob("jpserver-*.json")
+        url = json.loads(info.read_text())["url"]
+        assert url.startswith(("http://localhost:", "http://127.0.0.1:"))
+        session.cookies.clear()
+        return session.request(method, url + path, timeout=120, **options)
+
+    with subprocess.Popen(command, cwd=installed.home, env=installed.variables) as server:
+        try:
+            deadline = time.monotonic() + 300
+            while True:
+                assert server.poll() is None and time.monotonic() < deadline, "lab did not start"
+                with contextlib.suppress(ValueError, requests.ConnectionError):
+                    if send("GET", "api/status").ok:
+                        break
+                time.sleep(0.2)
+            yield send
+        finally:
+            server.terminate()
+
+
+def test_lab_lays_the_course_out_and_opens_the_first_notebook(installed, lab):
+    names = [path.name for path in files.notebooks_in(ROOT / "notebooks")]
+    assert [path.name for path in files.notebooks_in(installed.home / "my_notebooks")] == names
+    for folder in ("notebooks", "data", "docs"):
+        for path in files.files_in(ROOT / folder):
+            assert (installed.home / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
+    page = lab("GET", "")
+    assert page.ok and f"/lab/tree/my_notebooks/{names[0]}" in page.url
+
+
+def test_lab_needs_its_token_and_uses_its_own_python(installed, lab):
+    assert lab("GET", "api/contents", headers={"Authorization": None}).status_code == 403
+    [kernel] = lab("GET", "api/kernelspecs").json()["kernelspecs"].values()
+    assert Path(kernel["spec"]["argv"][0]).parent == installed.scripts
+
+
+def test_a_saved_explorer_keeps_only_its_picture(installed, lab):
+    content = notebook(code("explore()"))
+    content.metadata.widgets = {}
+    bundle = {saving.WIDGET_VIEW: {"model_id": "1"}, "image/png": "AAAA"}
+    content.cells[0].outputs = [{"output_type": "display_data", "data": bundle, "metadata": {}}]
+    assert lab("PUT", "api/contents/a.ipynb", json={"type": "notebook", "content": content}).ok
+    saved = saving.read(installed.home / "a.ipynb")
+    assert saved.cells[0].outputs[0].data == {"image/png": "AAAA"} and saved.metadata == {}
+
+
+def test_notebooks_run_and_find_their_data_and_the_command(installed, lab):
+    worked = files.notebooks_in(installed.home / "notebooks")
+    with_data = [path for path in worked if "data_file(" in path.read_text(encoding="utf-8")]
+    cells = [
+        code("from qlib.course import data_file\nprint(data_file('blank_log.csv'))"),
+        code("!qlib fresh 01"),
+    ]
+    own = save(installed.home / "my_notebooks/mine.ipynb", notebook(*cells))
+    installed.qlib("refresh", own, worked[0], *with_data[-1:])
+    found = saving.read(own).cells[0].outputs[0].text.strip()
+    assert Path(found) == installed.home / "data/blank_log.csv"
+    assert len(list(own.parent.glob("01_*.ipynb"))) == 2
+
+
+def test_study_runs(installed):
+    options = "--arrival-rate 3 --service-rate 4 --hours 50 --replications 10 --seed 1"
+    installed.qlib("study", *options.split(), "-o", "study.csv")
+    numbers = pd.read_csv(installed.home / "study.csv").select_dtypes("number").round(9).to_numpy()
+    assert 0.75 in numbers and 2.25 in numbers  # M/M/1 at load 3/4: the mean wait and mean queue
