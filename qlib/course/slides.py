@@ -27,6 +27,7 @@ _SHOW = {
     "--jp-widgets-font-size": "18px",
     "& .jp-Cell.jp-deck-mod-layer": {"position": "relative"},
     "& .jp-Collapser, & .jp-collapseHeadingButton, & .jp-InternalAnchorLink": {"display": "none"},
+    "& .jp-OutputArea-promptOverlay": {"display": "none"},  # it would catch the output's clicks
     "& [data-jpf-cell-tags*='picture'] .jp-Cell-inputWrapper": {"display": "none"},
     "& .jp-RenderedHTMLCommon table": {"font-size": "20px"},
     "& .jp-RenderedHTMLCommon td, & .jp-RenderedHTMLCommon th": {"padding": "0.2em 0.6em"},
