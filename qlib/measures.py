@@ -22,7 +22,7 @@ MEASURES = [
     "utilization",
 ]
 
-SAME_INSTANT = 1 + 1e-13
+SAME_INSTANT = 1 + 1e-12
 """Two clock readings whose ratio is below this differ by rounding alone, like 0.1 + 0.2 and 0.3."""
 
 

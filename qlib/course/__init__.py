@@ -2,5 +2,6 @@
 
 from qlib.course.checking import check, ready
 from qlib.course.files import data_file
+from qlib.course.setup_check import check_setup
 
-__all__ = ["check", "data_file", "ready"]
+__all__ = ["check", "check_setup", "data_file", "ready"]

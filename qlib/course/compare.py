@@ -62,13 +62,14 @@ def call(function: Any, *args: Any, returns: bool = True) -> Any:
             f"The check needs the function itself, but it got {shown(function)}. "
             "Pass its name, without brackets."
         )
+    before = [copy.copy(arg) if isinstance(arg, list | dict) else arg for arg in args]
     try:
         result = function(*args)
     except BaseException as error:
-        error.add_note(f"The check called {call_text(function, *args)}.")
+        error.add_note(f"The check called {call_text(function, *before)}.")
         raise
     if returns and result is None:
-        raise NotYet(f"{call_text(function, *args)} gave `None`. Is there a `return` at its end?")
+        raise NotYet(f"{call_text(function, *before)} gave `None`. Is a `return` missing?")
     return result
 
 

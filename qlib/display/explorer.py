@@ -42,15 +42,17 @@ class Explorer(Live):
         sliders: dict[str, widgets.Widget],
     ) -> None:
         self.figure = Figure(figsize=(WIDTH / DPI, HEIGHT / DPI), dpi=DPI)
-        self.axes = add_panels(self.figure, panels, stacked)
-        self.panels, self.stacked = list(self.figure.axes), stacked
+        self.panels, self.stacked = panels, stacked
         layout = {"width": "100%", "margin": "4px 0 0 0"}
         super().__init__(draw, sliders, widgets.Image(format="png", layout=layout))
         self.add_class("qlib-explorer")
 
     def update(self, settings: dict[str, Any]) -> None:
-        self._wipe()
-        self.function(self.axes, **settings)
+        # New axes cost no more than cleared ones, and keep nothing of the last picture.
+        for ax in self.figure.axes:
+            self.figure.delaxes(ax)
+        self.figure.clear()
+        self.function(add_panels(self.figure, self.panels, self.stacked), **settings)
         legend = add_legend(self.figure, "lower center")
         below = 54 + (legend.get_window_extent().height if legend else 0)
         self.figure.subplots_adjust(
@@ -58,19 +60,10 @@ class Explorer(Live):
             right=1 - 24 / WIDTH,
             top=1 - 32 / HEIGHT,
             bottom=below / HEIGHT,
-            wspace=0.14 * len(self.panels),
+            wspace=0.14 * self.panels,
             hspace=0.14,
         )
         self.picture.value = png(self.figure, quick=True)
 
     def still(self) -> bytes:
         return png(self.figure)
-
-    def _wipe(self) -> None:
-        for extra in [*self.figure.legends, *self.figure.texts, *self.figure.axes]:
-            if extra not in self.panels:
-                extra.remove()
-        for ax in self.panels:
-            ax.clear()
-            if self.stacked and ax is not self.panels[-1]:
-                ax.tick_params(labelbottom=False)

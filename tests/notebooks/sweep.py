@@ -18,8 +18,8 @@ def cut_off(box):
     if isinstance(box, Animation):
         return []
     frame, faults = box.figure.bbox.padded(1), []
-    panels = [ax for ax in box.panels if ax.axison]
-    titles = [ax._left_title for ax in box.panels if ax.get_title("left")]
+    panels = [ax for ax in box.figure.axes if ax.axison]
+    titles = [ax._left_title for ax in box.figure.axes if ax.get_title("left")]
     labels = [axis.label for ax in panels for axis in (ax.xaxis, ax.yaxis) if axis.label.get_text()]
     for part in [*titles, *labels, *box.figure.legends]:
         extent = part.get_window_extent()

@@ -1,0 +1,40 @@
+from xml.etree import ElementTree
+
+import pytest
+
+import qlib
+from qlib.display.animation import Animation
+from qlib.display.hall import FRAMES, Hall
+from qlib.display.shapes import Box, Text
+from qlib.display.style import BLUE, PURPLE
+
+
+def boxes(shapes, fill):
+    return [(shape.x, shape.y) for shape in shapes if isinstance(shape, Box) and shape.fill == fill]
+
+
+def test_a_frame_shows_who_is_at_which_desk_and_who_waits():
+    run = qlib.checkin.serve([0] * 6, [10] * 6, [False] * 4 + [True] * 2, 2, 1, shared=False)
+    shapes = Hall(run, "minutes").frame(FRAMES // 4)
+    desks, economy, business = (boxes(shapes, fill) for fill in ("white", BLUE, PURPLE))
+    assert (len(desks), len(set(economy)), len(set(business))) == (3, 4, 2)
+    assert set(desks[:2]) < set(economy) and desks[2] in business
+    words = {shape.words for shape in shapes if isinstance(shape, Text)}
+    assert {"time 5.0 minutes", "economy: 2 waiting", "business: 1 waiting"} <= words
+
+
+def test_a_users_text_stays_text():
+    box = Animation(lambda: qlib.serve([0], [1]), 'a "<b>" queue', "<i>hours", {})
+    box.refresh()
+    svg = ElementTree.fromstring(box.picture.value)
+    assert svg.get("aria-label") == 'a "<b>" queue' and svg[0].text == "time 0.0 <i>hours"
+
+
+@pytest.mark.parametrize(
+    ("scenario", "words"),
+    [(lambda: None, "must return a run"), (lambda: qlib.serve([0], [1], 99), "room for 40 desks")],
+)
+def test_what_cannot_be_shown_is_explained(scenario, words):
+    box = Animation(scenario, "", "minutes", {})
+    box.refresh()
+    assert words in box.error.value
