@@ -1,0 +1,59 @@
+"""The heavy jobs of the lessons, and each notebook's Run All."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import stats
+
+import qlib
+from benchmarks.timing import header, row, timed
+from qlib.course import files, saving
+from qlib.course.running import execute
+
+MILLION = 1_000_000
+
+
+def _airport_day(rng: np.random.Generator) -> float:
+    return qlib.serve(np.sort(rng.uniform(0, 60, 300)), rng.uniform(1, 3, 300), 9).wait.max()
+
+
+def _patients() -> float:
+    gaps = qlib.superpose(np.random.default_rng(1).uniform(4, 6, (10, 100_000)))
+    return qlib.ks_distance(gaps, qlib.exponential(rate=2))
+
+
+def _overloaded(customers: int, servers: int | dict[int, int]) -> object:
+    model = (qlib.exponential(rate=8), qlib.exponential(mean=1), servers, customers)
+    return qlib.simulate(*model, seed=1, priorities=stats.bernoulli(0.75))
+
+
+def _reading(rows: int) -> Callable[[], object]:
+    lines = ["arrival,start,end", *(f"{3 * k},{3 * k + 1},{3 * k + 2.5}" for k in range(rows))]
+    return lambda: qlib.read_log(io.BytesIO("\n".join(lines).encode()))
+
+
+def report() -> None:
+    periods = np.random.default_rng(1).poisson([[5], [6], [2]], (3, MILLION))
+    control = {"extra": periods[2], "switch_on": 20}
+    jobs: dict[str, Callable[[], object]] = {
+        "the validation study, 1000 replications": partial(
+            qlib.validation_study, 3, 4, until=500, replications=1000, seed=1
+        ),
+        "ten patients with 100,000 visits each, merged and tested": _patients,
+        "a million periods, already drawn": partial(qlib.discrete.serve, *periods[:2]),
+        "the same with a control rule": partial(qlib.discrete.serve, *periods[:2], **control),
+        "a thousand airport days": partial(qlib.replicate_scenario, _airport_day, 1000, seed=1),
+        "100,000 customers with priorities at load 1.6": partial(_overloaded, MILLION // 10, 5),
+        "a million of them": partial(_overloaded, MILLION, 5),
+        "a million of them on a staffing schedule": partial(_overloaded, MILLION, {0: 4, 9: 5}),
+        "reading a CSV log of 10,000 rows": _reading(10_000),
+        "reading one of 100,000 rows": _reading(100_000),
+    }
+    header("job", "seconds")
+    for name, job in jobs.items():
+        row(name, f"{timed(job, repeats=3)[0]:.2g}")
+    for path in files.worked_notebooks():
+        seconds, _ = timed(partial(execute, saving.read(path), path.parent), repeats=1)
+        row(f"Run All of notebook {path.name[:2]}, with the kernel's start", f"{seconds:.0f}")
