@@ -331,3 +331,18 @@ def unfolded(page):
             return cell.querySelector('details[open]') || (secret && loose?.innerText);
         }).length"""
     )
+
+
+def covered(page):
+    """Count the slide's controls and pictures that are on screen but lie under something else."""
+    return (
+        page.locator(ON_SLIDE)
+        .locator("summary, .noUi-handle, .jupyter-button, img")
+        .evaluate_all(
+            """things => things.filter(thing => {
+            const box = thing.getBoundingClientRect();
+            const top = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
+            return thing.checkVisibility() && top && !thing.contains(top);
+        }).length"""
+        )
+    )

@@ -43,6 +43,8 @@ def test_every_slide_fits_and_keeps_its_answers_folded(browser, server, course, 
                 faults.append(f"{name} overflows by {pixels} px")
             if slide.locator(lab.WIDGET_ERROR).count():
                 faults.append(f"{name} shows a widget error")
+            if covered := lab.covered(page):
+                faults.append(f"{name} has {covered} controls or pictures that take no click")
             if lab.unfolded(page):
                 faults.append(f"{name} gives an answer away")
     assert not faults, "\n".join(faults)
