@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -24,7 +25,7 @@ MEASURES = ["mean_queue", "mean_in_system", "mean_wait", "mean_residence", "util
 """The rows of the table. Textbooks call the first four Lq, L, Wq and W."""
 
 _COLUMNS = {"mean", "theory", "other", "variance", "low", "high", "reject_theory", "reject_other"}
-_SHEETS = ["study", "replications"]
+_SEAL = b"qlib study"  # a workbook is a zip file, whose comment is lost when a program saves it
 _ROWS_IN_A_SHEET = 2**20
 
 
@@ -41,7 +42,7 @@ class Study:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the table to a .csv file, or to an .xlsx file with the replications on sheet 2.
 
-        The file of an earlier study is replaced. Any other file is left alone, with an error.
+        An earlier study is replaced. An edited workbook or any other file is kept, with an error.
         """
         target = destination(path, len(self.replications))
         # Write a draft and then rename it, so that a failure leaves no half-written file.
@@ -55,11 +56,13 @@ class Study:
 
     def _write_workbook(self, path: Path) -> None:
         with pd.ExcelWriter(path, engine="openpyxl") as book:
-            self.table.to_excel(book, sheet_name=_SHEETS[0], index_label="measure")
-            self.replications.to_excel(book, sheet_name=_SHEETS[1], index_label="replication")
+            self.table.to_excel(book, sheet_name="study", index_label="measure")
+            self.replications.to_excel(book, sheet_name="replications", index_label="replication")
             for sheet in book.sheets.values():
                 for heading in sheet[1]:
                     sheet.column_dimensions[heading.column_letter].width = 16
+        with ZipFile(path, "a") as archive:
+            archive.comment = _SEAL
 
     def __repr__(self) -> str:
         return self.table.to_string(float_format="{:.4f}".format)
@@ -129,21 +132,20 @@ def destination(path: str | os.PathLike[str], replications: int) -> Path:
     if target.exists():
         target.open("r+b").close()  # fails if it is a folder, read-only, or locked by Excel
         if not _is_a_study(target, suffix):
-            raise FileExistsError(f"'{path}' exists and is not a saved study. Choose another name.")
+            raise FileExistsError(
+                f"'{path}' exists and is not a saved study, or has been edited. Choose another name."
+            )
     return target
 
 
 def _is_a_study(path: Path, suffix: str) -> bool:
-    """Tell whether a file has the layout that `Study.save` gives it."""
+    """Tell whether a file is as `Study.save` left it."""
     try:
-        if suffix == ".csv":
-            table = pd.read_csv(path, index_col=0)
-        else:
-            sheets = pd.read_excel(path, sheet_name=None, index_col=0, nrows=9, engine="openpyxl")
-            if list(sheets) != _SHEETS:
-                return False
-            table = sheets[_SHEETS[0]]
-    except Exception:  # whatever cannot be read is somebody else's file
+        if suffix == ".xlsx":
+            with ZipFile(path) as archive:
+                return archive.comment == _SEAL
+        table = pd.read_csv(path, index_col=0)
+    except (BadZipFile, ValueError):  # whatever cannot be read is somebody else's file
         return False
     return list(table.index) == MEASURES and set(table.columns) <= _COLUMNS
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from scipy import stats
@@ -180,3 +181,14 @@ def test_the_command_refuses_in_one_line_before_it_runs(tmp_path, options, messa
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr and len(done.stderr.splitlines()) == 1
     assert [path.name for path in tmp_path.iterdir()] == ["folder.csv"]
+
+
+def test_a_workbook_that_a_student_has_edited_is_kept(tmp_path):
+    study, path = validation_study(3, 4, until=50, replications=2, seed=1), tmp_path / "mine.xlsx"
+    study.save(path)
+    book = openpyxl.load_workbook(path)
+    book["replications"]["K40"] = "my own remark"
+    book.save(path)
+    with pytest.raises(FileExistsError, match="has been edited"):
+        study.save(path)
+    assert openpyxl.load_workbook(path)["replications"]["K40"].value == "my own remark"
