@@ -1,0 +1,164 @@
+"""Answers for notebook 09, in the form that test_checks.py describes."""
+
+import itertools
+import operator
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import qlib
+
+
+def by_events(starts, ends):
+    events = sorted([(time, 1) for time in starts] + [(time, -1) for time in ends])
+    return np.cumsum([step for _, step in events]).max()
+
+
+def overlaps(begun, not_ended):
+    return lambda starts, ends: max(sum(begun(starts, t) & not_ended(ends, t)) for t in starts)
+
+
+def replay(whole_log=False, window=True, staff=None, form=list):
+    def function(log, servers, hours):
+        days = [log if whole_log else log[log["day"] == day] for day in log["day"].unique()]
+        runs = [qlib.serve(day["arrival"], day["service"], staff or servers) for day in days]
+        return form([run.summary(hours if window else None) for run in runs])
+
+    return function
+
+
+def fit_by_keywords(family, sample):
+    *shapes, _, scale = family.fit(list(sample), floc=0)
+    return family(*shapes, scale=scale)
+
+
+def p_by_hand(family, sample):
+    def distance(times):
+        return qlib.ks_distance(times, fit_by_keywords(family, times))
+
+    samples = fit_by_keywords(family, sample).rvs((199, len(sample)), random_state=1)
+    return np.mean(np.array([distance(times) for times in samples]) >= distance(sample))
+
+
+def fit_test(family, sample, **changes):
+    options = {"known_params": {"loc": 0}, "statistic": "ks", "n_mc_samples": 499, "rng": 1}
+    return stats.goodness_of_fit(family, sample, **(options | changes))
+
+
+def counted(arrivals, edges):
+    return np.array([sum(a <= t < b for t in arrivals) for a, b in itertools.pairwise(edges)])
+
+
+def by_gaps(afresh=True, mean_gap=lambda rate: 1 / rate):
+    def day_of_arrivals(edges, rates, rng):
+        times, clock = [], edges[0]
+        for k, rate in enumerate(rates):
+            clock = edges[k] if afresh else clock
+            while rate and clock < edges[k + 1]:
+                clock += rng.exponential(mean_gap(rate))
+                if clock < edges[k + 1]:
+                    times.append(clock)
+        return times
+
+    return day_of_arrivals
+
+
+def stops_at_zero(edges, rates, rng):
+    return by_gaps()(edges, rates * np.cumprod(rates > 0), rng)
+
+
+def by_counts(count=lambda rng, rate, length: rng.poisson(rate * length), place=None, join=True):
+    def day_of_arrivals(edges, rates, rng):
+        parts = [
+            (place or rng.uniform)(edges[k], edges[k + 1], count(rng, rate, np.diff(edges)[k]))
+            for k, rate in enumerate(rates)
+        ]
+        return np.concatenate(parts) if join else parts
+
+    return day_of_arrivals
+
+
+def from_the_last_shift(staff, good_enough):
+    for shift in reversed(range(len(staff))):
+        while good_enough(staff):
+            staff[shift] -= 1
+        staff[shift] += 1
+    return tuple(staff)
+
+
+def each_shift_alone(staff, good_enough):
+    return [
+        min(n for n in range(10) if good_enough([*staff[:k], n, *staff[k + 1 :]]))
+        for k in range(len(staff))
+    ]
+
+
+def confirm(days=200, seed=7, result=qlib.confidence_interval):
+    return lambda one_day: result(qlib.replicate_scenario(one_day, days, seed).on_time)
+
+
+def confirm_in_a_loop(one_day):
+    rng = np.random.default_rng(5)
+    shares = [one_day(rng)["on_time"] for _ in range(300)]
+    return stats.norm.interval(0.95, np.mean(shares), stats.sem(shares))
+
+
+RIGHT = [
+    ("servers_from_overlaps", by_events),
+    ("replay_days", replay()),
+    ("replay_days", replay(form=pd.DataFrame)),
+    ("fit_from_zero", fit_by_keywords),
+    ("simulated_p_value", p_by_hand),
+    ("rates_by_period", lambda a, edges, days: list(counted(a, edges) / np.diff(edges) / days)),
+    ("arrivals_by_period", by_gaps()),
+    ("arrivals_by_period", by_counts()),
+    ("trim_schedule", from_the_last_shift),
+    ("confirm_on_fresh_days", confirm(days=500)),
+    ("confirm_on_fresh_days", confirm_in_a_loop),
+]
+
+WRONG = [
+    ("servers_from_overlaps", overlaps(operator.le, operator.ge), "at the very moment"),
+    ("servers_from_overlaps", overlaps(operator.lt, operator.gt), "that is starting, too"),
+    ("servers_from_overlaps", lambda starts, ends: len(starts), "that have ended"),
+    ("replay_days", replay(form=lambda summaries: summaries[0]), "you gave one summary"),
+    ("replay_days", replay(whole_log=True), "both days in one line"),
+    ("replay_days", replay(window=False), "since midnight"),
+    ("replay_days", replay(staff=1), "Pass `servers` on"),
+    ("replay_days", replay(form=lambda days: [day.mean_wait for day in days]), "Each item"),
+    ("fit_from_zero", lambda family, x: family(*family.fit(x)), "should start at 0"),
+    ("fit_from_zero", lambda family, x: family(*family.fit(x, loc=0)), "only a first guess"),
+    ("fit_from_zero", lambda family, x: family.fit(x, floc=0), "Those are the parameters"),
+    ("fit_from_zero", lambda family, x: fit_by_keywords(stats.gamma, x), "argument `family`"),
+    ("fit_from_zero", lambda family, x: fit_by_keywords(family, 60 * x), "mean and standard"),
+    (
+        "simulated_p_value",
+        lambda family, x: stats.kstest(x, fit_by_keywords(family, x).cdf).pvalue,
+        "forgets the fitting",
+    ),
+    ("simulated_p_value", lambda *args: fit_test(*args, statistic="ad").pvalue, 'statistic="ks"'),
+    ("simulated_p_value", lambda *args: fit_test(*args, known_params={}).pvalue, "shift is free"),
+    ("simulated_p_value", lambda family, x: fit_test(stats.expon, x).pvalue, "argument `family`"),
+    ("simulated_p_value", fit_test, "Return one number"),
+    ("rates_by_period", lambda a, edges, days: counted(a, edges), "Those are the counts"),
+    ("rates_by_period", lambda a, edges, days: counted(a, edges) * 2, "per hour"),
+    ("rates_by_period", lambda a, edges, days: counted(a, edges) / 1800, "per second"),
+    ("rates_by_period", lambda a, edges, days: counted(a, edges) / np.diff(edges), "`days` too"),
+    ("rates_by_period", lambda a, edges, days: counted(a, edges) / 30 / days, "need not be 30"),
+    ("arrivals_by_period", by_gaps(afresh=False), "delay or drop"),
+    ("arrivals_by_period", stops_at_zero, "delay or drop"),
+    ("arrivals_by_period", by_gaps(mean_gap=lambda rate: rate), "taken for the mean gap"),
+    ("arrivals_by_period", by_counts(lambda rng, rate, _: rng.poisson(rate)), "period's length"),
+    ("arrivals_by_period", by_counts(lambda rng, rate, length: int(rate * length)), "variance"),
+    ("arrivals_by_period", by_counts(place=lambda *a: np.linspace(*a, False)), "not scattered"),
+    ("arrivals_by_period", by_counts(place=lambda a, b, n: np.ones(n)), "between the edges"),
+    ("arrivals_by_period", by_counts(join=False), "one flat list"),
+    ("trim_schedule", lambda *args: np.subtract(from_the_last_shift(*args), 1), "too far"),
+    ("trim_schedule", lambda staff, good_enough: staff, "Nothing was cut"),
+    ("trim_schedule", lambda staff, good_enough: [n - 1 for n in staff], "Keep cutting"),
+    ("trim_schedule", each_shift_alone, "with the earlier cuts"),
+    ("confirm_on_fresh_days", confirm(seed=1), "on which the plan was tuned"),
+    ("confirm_on_fresh_days", confirm(days=30), "You simulated 30"),
+    ("confirm_on_fresh_days", confirm(result=np.mean), "95% confidence interval"),
+]
