@@ -133,7 +133,7 @@ def destination(path: str | os.PathLike[str], replications: int) -> Path:
         target.open("r+b").close()  # fails if it is a folder, read-only, or locked by Excel
         if not _is_a_study(target, suffix):
             raise FileExistsError(
-                f"'{path}' exists and is not a saved study, or has been edited. Choose another name."
+                f"'{path}' exists and is not a saved study, or has been edited. Use another name."
             )
     return target
 
