@@ -60,15 +60,15 @@ def t_interval(interval: Any) -> str:
 
 @exercise("replicated_interval", "an interval for each arrival rate")
 def replicated_interval(residence_interval: Any) -> str:
-    for rate, replications in [(0.5, 100), (0.2, 60)]:
-        got = call(residence_interval, rate, replications)
-        called = call_text(residence_interval, rate, replications)
+    for rate, replications, seed in [(0.5, 100, 1), (0.2, 60, 2)]:
+        got = call(residence_interval, rate, replications, seed)
+        called = call_text(residence_interval, rate, replications, seed)
         if not isinstance(got, Interval):
             raise NotYet(f"{called} gave {shown(got)}. Return what `confidence_interval` gives.")
         if got.half_width < 1e-9:
             raise NotYet(
                 f"{called} has no width, because all its runs are the same run. "
-                "Give each replication a seed of its own."
+                "Give each replication a seed of its own, or let `qlib.replicate` see to that."
             )
         # The mean of n residences has a standard deviation of (1 + ρ) / ((1 − ρ)² √n).
         steady = 1 / (1 - rate)
@@ -116,7 +116,7 @@ def rejection_rule(rejects: Any) -> str:
     return "That is a two-sided t test at the 5% level."
 
 
-@exercise("drop_warmup", "drop the warm-up", partial=True)
+@exercise("drop_warmup", "drop the warm-up")
 def drop_warmup(warmup: Any, means_after: Any) -> str:
     runs = np.array([[1, 2, 6, 8, 13], [0, 3, 4, 4, 7], [2, 1, 9, 5, 4]])
     for dropped in (2, 1, 0):
@@ -132,8 +132,6 @@ def drop_warmup(warmup: Any, means_after: Any) -> str:
             "Divide by the number of customers that you kept.": runs[:, dropped:].sum(axis=1) / 5,
         }
         expect_call(means_after, (runs, dropped), runs[:, dropped:].mean(axis=1), traps)
-    if warmup is ...:
-        raise NotYet("The function is right. Now read `warmup` from the picture.")
     if not isinstance(warmup, numbers.Integral):
         raise NotYet(f"`warmup` is a whole number of customers, and yours is {shown(warmup)}.")
     if int(warmup) < 400:

@@ -18,17 +18,17 @@ def limits(ddof=1, root=math.sqrt, t=lambda level, n: stats.t.isf((1 - level) / 
 
 
 def replicated(values=lambda runs: [run.residence.mean() for run in runs], seeds=range):
-    def residence_interval(rate, replications):
+    def residence_interval(rate, replications, seed):
         model = qlib.exponential(rate=rate), qlib.exponential(mean=1)
-        runs = [qlib.simulate(*model, customers=1000, seed=k + 500) for k in seeds(replications)]
+        runs = [qlib.simulate(*model, customers=1000, seed=seed + k) for k in seeds(replications)]
         return qlib.confidence_interval(values(runs))
 
     return residence_interval
 
 
-def with_replicate(rate, count):
+def with_replicate(rate, count, seed):
     model = qlib.exponential(mean=1 / rate), qlib.exponential(rate=1)
-    runs = qlib.replicate(*model, customers=1000, replications=count, seed=3)
+    runs = qlib.replicate(*model, customers=1000, replications=count, seed=seed + 3)
     return qlib.confidence_interval(runs.mean_residence)
 
 
@@ -82,7 +82,7 @@ WRONG = [
         replicated(lambda runs: np.concatenate([run.residence for run in runs])),
         "not independent",
     ),
-    ("replicated_interval", lambda rate, replications: [2.1, 1.9], "Return what"),
+    ("replicated_interval", lambda rate, replications, seed: [2.1, 1.9], "Return what"),
     ("rejection_rule", lambda x, claim: not outside(claim, *limits()(x)), "wrong way round"),
     ("rejection_rule", lambda x, claim: np.mean(x) != claim, "need not equal"),
     ("rejection_rule", lambda x, claim: claim > limits()(x)[1], "below the lower limit too"),
@@ -93,7 +93,6 @@ WRONG = [
     ("drop_warmup", 100, after, "still climbing"),
     ("drop_warmup", 2000, after, "little or nothing"),
     ("drop_warmup", 0.25, after, "whole number"),
-    ("drop_warmup", ..., after, "Now read `warmup`"),
     ("drop_warmup", 500, lambda runs, k: after(runs[k:], 0), "drops whole runs"),
     ("drop_warmup", 500, lambda runs, k: after(runs[:, :k], 0), "keeps the warm-up"),
     ("drop_warmup", 500, lambda runs, k: runs[:, k:].mean(axis=0), "for each customer"),
