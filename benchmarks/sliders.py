@@ -97,7 +97,9 @@ def report() -> None:
             lab.open_notebook(browser, server, "sliders.ipynb") as page,
         ):
             lab.run_all(page)
-            ours, plain = (statistics.median(_moves(page, k, 40, pause=0.3)) for k in (1, 2))
+            # Turn and turn about, so that a busy spell of the machine slows both alike.
+            turns = [_moves(page, k, 20, pause=0.3) for k in (1, 2) * 3]
+            ours, plain = (statistics.median(sum(turns[k::2], [])) for k in (0, 1))
             header("measure", "result")
             row("slider to picture, explorer", f"{ours:.0f} ms")
             row("slider to picture, plain `interact`", f"{plain:.0f} ms")
