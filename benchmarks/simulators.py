@@ -99,7 +99,7 @@ def with_ciw(case: Case) -> ArrayLike:
 
 def only_drawing(case: Case) -> None:
     rng, count = np.random.default_rng(1), case.customers * case.replications
-    rng.exponential(1 / case.arrival_rate, count)
-    rng.exponential(1, count)
+    rng.standard_exponential(count) * (1 / case.arrival_rate)
+    rng.standard_exponential(count)
     if case.priorities:
         rng.random(count)

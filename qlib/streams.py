@@ -35,7 +35,7 @@ def sampler(name: str, distribution: Distribution) -> Sampler:
             return lambda rng, size: rng.uniform(low, high, size)
         if low == 0:
             mean = distribution.mean()
-            return lambda rng, size: rng.exponential(mean, size)
+            return lambda rng, size: rng.standard_exponential(size) * mean
     return lambda rng, size: _in_pieces(name, distribution, rng, size)
 
 
