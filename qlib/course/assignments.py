@@ -39,7 +39,7 @@ def release(folder: Path, paths: list[Path]) -> dict[str, int]:
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise ValueError(f"{folder} is in use. An assignment needs a new folder.")
     names = [path.name for path in paths]
-    notebooks = {path.name: _gradable(path, names) for path in paths}
+    notebooks = {path.name: gradable(path, names) for path in paths}
     points = {name: len(graded_cells(notebook)) for name, notebook in notebooks.items()}
     if not any(points.values()):
         raise ValueError(f"There is no exercise to mark in {', '.join(names)}.")
@@ -60,6 +60,35 @@ def release(folder: Path, paths: list[Path]) -> dict[str, int]:
         for part in list(draft.iterdir()):
             part.rename(folder / part.name)
     return points
+
+
+def gradable(path: Path, others: list[str]) -> NotebookNode:
+    """Return a notebook in which each required exercise is an answer cell and a test cell."""
+    worked = saving.read(path).cells
+    exercises = {c.get("id") for c in worked if c.cell_type == "code" and stubs.blocks(c.source)}
+    notebook = handouts.notebook(path, others, solutions=False)
+    cells, names, required = [], [], True
+    for cell in notebook.cells:
+        cells.append(cell)
+        if cell.cell_type == "markdown" and OPTIONAL.search(cell.source):
+            required = False
+        if not (required and cell.id in exercises):
+            continue
+        cell.source, name, call = stubs.split_check(cell.source)
+        if name is None or call is None:
+            continue
+        names.append(name)
+        name += f"-{names.count(name)}" if names.count(name) > 1 else ""
+        call.keywords.append(ast.keyword("strict", ast.Constant(True)))
+        role = {"schema_version": 3, "grade": False, "solution": False, "locked": False}
+        cell.metadata["nbgrader"] = role | {"grade_id": f"{name}-answer", "solution": True}
+        metadata = {
+            "nbgrader": role | {"grade_id": name, "grade": True, "locked": True, "points": 1},
+            "tags": ["raises-exception"],  # so that Run All goes on past an unfinished exercise
+        }
+        cells.append(new_code_cell(ast.unparse(call), id=f"{cell.id[:59]}-test", metadata=metadata))
+    notebook.cells = cells
+    return notebook
 
 
 def graded_cells(notebook: NotebookNode) -> set[str]:
@@ -109,32 +138,3 @@ def nbgrader(folder: Path, arguments: list[str], *, seconds: float) -> bool:
             for member in [*process.children(recursive=True), process]:
                 with contextlib.suppress(psutil.NoSuchProcess):
                     member.kill()
-
-
-def _gradable(path: Path, others: list[str]) -> NotebookNode:
-    """Return a notebook in which each required exercise is an answer cell and a test cell."""
-    worked = saving.read(path).cells
-    exercises = {c.get("id") for c in worked if c.cell_type == "code" and stubs.blocks(c.source)}
-    notebook = handouts.notebook(path, others, solutions=False)
-    cells, names, required = [], [], True
-    for cell in notebook.cells:
-        cells.append(cell)
-        if cell.cell_type == "markdown" and OPTIONAL.search(cell.source):
-            required = False
-        if not (required and cell.id in exercises):
-            continue
-        cell.source, name, call = stubs.split_check(cell.source)
-        if name is None or call is None:
-            continue
-        names.append(name)
-        name += f"-{names.count(name)}" if names.count(name) > 1 else ""
-        call.keywords.append(ast.keyword("strict", ast.Constant(True)))
-        role = {"schema_version": 3, "grade": False, "solution": False, "locked": False}
-        cell.metadata["nbgrader"] = role | {"grade_id": f"{name}-answer", "solution": True}
-        metadata = {
-            "nbgrader": role | {"grade_id": name, "grade": True, "locked": True, "points": 1},
-            "tags": ["raises-exception"],  # so that Run All goes on past an unfinished exercise
-        }
-        cells.append(new_code_cell(ast.unparse(call), id=f"{cell.id[:59]}-test", metadata=metadata))
-    notebook.cells = cells
-    return notebook

@@ -5,6 +5,7 @@ The notebooks, data and docs lie beside the package in a checkout, and inside it
 
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -53,7 +54,18 @@ def notebooks_in(folder: Path) -> list[Path]:
 def worked_notebooks(names: Sequence[str] = ()) -> list[Path]:
     """Return the worked notebooks named by number, name or path; all of them by default."""
     course = notebooks_in(course_folder() / WORKED)
-    return list(dict.fromkeys(_find(name, course) for name in names)) or course
+    paths = list(dict.fromkeys(_find(name, course) for name in names)) or course
+    for name, count in Counter(path.name for path in paths).items():
+        if count > 1:
+            raise ValueError(f"Two of the notebooks are called {name}. Rename one.")
+    return paths
+
+
+def destination(word: str) -> Path:
+    """Return the folder to write to, unless it was forgotten and a notebook took its place."""
+    if not word or re.fullmatch(r"\d\d?|.*\.ipynb", word):
+        raise ValueError(f"DIR comes first, and {word!r} is no name for a folder. Try week_1.")
+    return Path(word)
 
 
 def _find(name: str, course: list[Path]) -> Path:
@@ -93,3 +105,12 @@ def write_new(path: Path, content: bytes) -> bool:
         return False
     write(path, content)
     return True
+
+
+def write_beside(path: Path, content: bytes) -> Path:
+    """Write a file under the first free name of NAME, NAME_2, NAME_3 and so on, and return it."""
+    target, number = path, 1
+    while not write_new(target, content):
+        number += 1
+        target = path.with_stem(f"{path.stem}_{number}")
+    return target

@@ -33,5 +33,9 @@ def run(args: argparse.Namespace) -> None:
     writer.writeheader()
     writer.writerows(rows)
     # With the byte order mark, Excel reads accented names rightly.
-    files.write(args.folder / "marks.csv", table.getvalue().encode("utf-8-sig"))
-    print(f"Wrote {args.folder / 'marks.csv'}")
+    content, path = table.getvalue().encode("utf-8-sig"), args.folder / "marks.csv"
+    if path.is_file() and (earlier := path.read_bytes()) != content:
+        kept = files.write_beside(path.with_name("earlier_marks.csv"), earlier)
+        print(f"Kept the earlier table as {kept}")
+    files.write(path, content)
+    print(f"Wrote {path}")

@@ -1,17 +1,17 @@
 """Write the student edition, with its data, to a folder. Files that are there already are kept."""
 
 import argparse
-from pathlib import Path
 
 from qlib.course import files, handouts, saving
 from qlib.course.edition import has_solutions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="where to write")
+    parser.add_argument("folder", metavar="DIR", help="where to write")
     parser.add_argument(
         "notebooks",
         nargs="*",
+        default=[],
         metavar="NOTEBOOK",
         help="a number like 03, or a path (default: all)",
     )
@@ -21,8 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    folder = files.destination(args.folder)
     paths = files.worked_notebooks(args.notebooks)
-    present = files.notebooks_in(args.folder)
+    present = files.notebooks_in(folder)
     if args.no_solutions:
         for path in present:
             if has_solutions(saving.read(path)):
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     editions = {
         path.name: handouts.notebook(path, names, solutions=not args.no_solutions) for path in paths
     }
-    handouts.write_material(args.folder, names)
+    handouts.write_material(folder, names)
     for name, edition in editions.items():
-        written = files.write_new(args.folder / name, saving.encode(edition))
-        print(f"Wrote {args.folder / name}" if written else f"Kept the old {args.folder / name}")
+        written = files.write_new(folder / name, saving.encode(edition))
+        print(f"Wrote {folder / name}" if written else f"Kept the old {folder / name}")

@@ -30,3 +30,14 @@ def test_in_a_handout_the_copy_is_like_the_handout(options):
     save(Path("00_start_here.ipynb"), "{ damaged")
     assert main(["fresh", "00"]) == 0
     assert Path("00_start_here_2.ipynb").read_bytes() == untouched
+
+
+def test_a_handout_inside_a_checkout_gets_its_own_kind_of_copy(course, monkeypatch):
+    save(course / "start.py", "")
+    (course / "qlib/course").mkdir(parents=True)
+    workspace.prepare(course)
+    handout = course / "my_notebooks/week 1"
+    main(["handout", str(handout), "--no-solutions"])
+    monkeypatch.chdir(handout)
+    assert main(["fresh", "01"]) == 0
+    assert Path("01_next_2.ipynb").read_bytes() == Path("01_next.ipynb").read_bytes()

@@ -1,9 +1,12 @@
 """Releasing and marking with the real nbgrader."""
 
+import contextlib
 import copy
 import csv
 import os
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -121,7 +124,21 @@ def test_a_loop_that_ignores_interrupts_is_cut_off_and_can_be_marked_again(
         patch.setattr(marking, "STUDENT_SECONDS", 8)
         assert grade(assignment, tmp_path / "in")["a"]["total"] == ""
     save(tmp_path / "in/a.ipynb", answered(one, {"a": "x = 1"}))
+    first_table = (assignment / "marks.csv").read_bytes()
     assert grade(assignment, tmp_path / "in")["a"]["total"] == "1"
+    assert (assignment / "earlier_marks.csv").read_bytes() == first_table
+
+
+def test_a_fresh_copy_of_a_released_notebook_earns_marks(course):
+    save(course / "notebooks/01_next.ipynb", notebook(code(OWN_CHECK), exercise("a")))
+    assert main(["release", "week", "01"]) == 0
+    mine = shutil.copytree("week/release/week", Path("in/a").resolve())
+    with contextlib.chdir(mine):
+        assert main(["fresh", "01"]) == 0
+    os.utime(mine / "01_next.ipynb", (0, 0))
+    fresh = mine / "01_next_2.ipynb"
+    save(fresh, answered(saving.read(fresh), {"a": "x = 1"}))
+    assert grade(Path("week"), Path("in"))["a"]["total"] == "1"
 
 
 def test_bad_input_changes_nothing(small, tmp_path, capsys, monkeypatch):
