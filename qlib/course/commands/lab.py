@@ -33,7 +33,8 @@ def run(args: argparse.Namespace) -> None:
     os.chdir(folder)
     # JupyterLab refuses a setting that is given twice, so the user's own takes the place of ours.
     given = {option.partition("=")[0] for option in options}
-    ours = [f"{name}={value}" for name, value in _settings(folder).items() if name not in given]
+    settings = _settings(folder, hub)
+    ours = [f"{name}={value}" for name, value in settings.items() if name not in given]
     sys.argv = ["jupyter-lab", *ours, *options]
     if hub:
         from jupyterhub.singleuser import main
@@ -65,11 +66,12 @@ def split(words: list[str]) -> tuple[Path, list[str]]:
     return folders[0] if folders else workspace.default_folder(), options
 
 
-def _settings(folder: Path) -> dict[str, object]:
+def _settings(folder: Path, hub: bool) -> dict[str, object]:
     first = f"/lab/tree/{files.OWN}/{files.worked_notebooks()[0].name}"
     return {
         "--ServerApp.root_dir": folder,
-        "--LabApp.default_url": first,
+        # On a hub JupyterLab is only an extension, and the server chooses the first page.
+        "--ServerApp.default_url" if hub else "--LabApp.default_url": first,
         "--LabApp.app_settings_dir": SETTINGS,
         "--ContentsManager.pre_save_hook": "qlib.course.saving.before_save",
         "--ServerApp.kernel_spec_manager_class": "qlib.course.running.OwnKernel",

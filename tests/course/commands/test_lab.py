@@ -1,10 +1,14 @@
 """Laying the course out. The real server runs in tests/install and tests/browser."""
 
+import sys
+from importlib.machinery import ModuleSpec
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from qlib.course import workspace
+from qlib.course.cli import main
 from qlib.course.commands.lab import split
 from tests.course.small_course import contents, lesson, save
 
@@ -50,3 +54,19 @@ def test_an_update_brings_what_is_new_and_keeps_all_work(course):
 )
 def test_the_folder_is_told_from_the_options(course, words, folder, options):
     assert split(words) == (Path(folder).resolve(), options)
+
+
+def test_on_a_hub_the_server_is_told_the_students_folder_and_first_page(course, monkeypatch):
+    started = []
+    hub = SimpleNamespace(__spec__=ModuleSpec("jupyterhub", None))
+    server = SimpleNamespace(main=lambda: started.extend(sys.argv))
+    monkeypatch.setitem(sys.modules, "jupyterhub", hub)
+    monkeypatch.setitem(sys.modules, "jupyterhub.singleuser", server)
+    monkeypatch.setattr(sys, "argv", [])
+    home = Path.cwd()
+    for name, value in {"JUPYTERHUB_USER": "a", "HOME": home, "USERPROFILE": home}.items():
+        monkeypatch.setenv(name, str(value))
+    assert main(["lab", "~/queues", "--hub"]) == 0
+    assert (home / "queues/my_notebooks/00_start_here.ipynb").is_file()
+    assert f"--ServerApp.root_dir={home / 'queues'}" in started
+    assert "--ServerApp.default_url=/lab/tree/my_notebooks/00_start_here.ipynb" in started

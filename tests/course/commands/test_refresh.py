@@ -30,7 +30,8 @@ def test_outputs_are_saved_without_anything_that_belongs_to_the_machine(tmp_path
     saved = nbformat.read(path, 4)
     assert [output.text for output in saved.cells[0].outputs] == ["1\n2\n"]
     assert set(saved.cells[1].outputs[0].data) == {"text/plain", "image/png"}
-    assert set(saved.metadata) == {"kernelspec", "language_info"}
+    slide_style = "@deathbeds/jupyterlab-fonts"
+    assert set(saved.metadata) == {"kernelspec", "language_info", slide_style}
     assert "version" not in saved.metadata.language_info
     assert saved.cells[0].metadata == {}
 
