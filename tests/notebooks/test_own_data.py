@@ -4,17 +4,22 @@ The sample logs hold the hand table of notebook 01: one server, and waits that a
 """
 
 import re
+import runpy
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell
 
+import qlib
 from qlib.course.edition import student_edition
 from qlib.course.running import execute
 from tests.notebooks.course import ROOT, checks_in, read, replies, tags
 
 NOTEBOOK = ROOT / "notebooks" / "09_your_own_data.ipynb"
 SAMPLES = ROOT / "tests" / "logs" / "samples"
+SIMULATED = ROOT / "data" / "simulated_grill_log.csv"
 SWEEP = Path(__file__).with_name("sweep.py")
 MATCHES = "The rules are validated: the replay misses a wait by 0.0 seconds"
 
@@ -96,3 +101,34 @@ def test_services_of_zero_minutes_are_resampled(tmp_path):
 def test_hours_that_hold_no_arrival_are_refused(tmp_path):
     with pytest.raises(ValueError, match="8 of the 8 arrivals lie outside known_hours"):
         run_on(tmp_path, "clean.csv", known_hours=(9, 10))
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [({"target": 90}, "target is a share"), ({"limit": 0}, "must be above 0")],
+)
+def test_an_aim_that_no_plan_can_meet_is_refused(tmp_path, setting, message):
+    with pytest.raises(ValueError, match=message):
+        run_on(tmp_path, "clean.csv", **setting)
+
+
+def test_foreign_headers_and_a_schedule_of_servers_go_in_the_one_cell(tmp_path):
+    reading = {"arrival": "Komst", "start": "Begin", "end": "Klaar"}
+    printed = run_on(tmp_path, "dotted_clock.csv", reading=reading, known_servers={540: 1, 555: 2})
+    assert MATCHES in printed
+
+
+def test_the_simulated_log_is_what_its_script_prints():
+    script = runpy.run_path(str(ROOT / "data" / "make_simulated_grill_log.py"))
+    assert script["log_text"]() == SIMULATED.read_text(encoding="utf-8")
+
+
+def test_the_simulated_log_is_as_its_page_describes():
+    arrivals = pd.to_timedelta(pd.read_csv(SIMULATED, skiprows=1).arrival).dt.total_seconds()
+    counts, _ = np.histogram(arrivals, 7.5 * 3600 + 1800 * np.arange(28))
+    assert counts.tolist() == pd.read_csv(ROOT / "data" / "grill_arrivals.csv").arrivals.tolist()
+    with pytest.warns(UserWarning, match="6 rows were set aside"):
+        log = qlib.read_log(SIMULATED)
+    assert [line - 2 for line, _ in log.attrs["set_aside"]] == [100, 572, 756, 806, 1100, 1300]
+    replay = qlib.serve(log.arrival, log.service + 6 / 60, servers=4)
+    assert np.sum(~np.isclose(replay.start, log.start, rtol=0, atol=1e-6)) == 2
