@@ -190,6 +190,7 @@ def switch_rule(serve_with_help: Any) -> str:
     for arrivals, capacity, extra, high, low in [
         ([5, 1, 0, 0, 2, 1], [1] * 6, [2] * 6, 5, 0),
         ([3, 5, 1, 1, 3, 4, 0], [2, 1, 2, 1, 0, 1, 2], [3, 1, 2, 1, 2, 3, 1], 6, 2),
+        ([6, 1, 1, 3, 0], [1] * 5, [2] * 5, 6, 2),
     ]:
         run = serve(arrivals, capacity, extra=extra, switch_on=high, switch_off=low)
         case = (arrivals, capacity, extra)
