@@ -1,4 +1,4 @@
-"""The figures that notebooks 02 and 03 rest on: a printed run, exact means, and coverage."""
+"""The figures that notebooks 02 and 03 rest on: a printed run, exact means, intervals, coverage."""
 
 import itertools
 import math
@@ -71,21 +71,55 @@ def test_mean_residence_from_empty(column, customers):
     assert_mean(runs["mean_residence"], exact)
 
 
-def test_the_500_hour_means_solve_the_markov_chain():
+def test_runs_of_1000_customers_are_skewed_and_centred_below_the_steady_state():
+    exact = 0.75 * exact_mean_residence(0.75, 1000)
+    assert exact == pytest.approx(2.964, abs=0.0005)
+    model = qlib.exponential(rate=1), qlib.exponential(rate=4 / 3)
+    estimates = qlib.replicate(*model, customers=1000, replications=10_000, seed=2).mean_residence
+    assert_mean(estimates, exact)
+    error = np.std([stats.skew(part) for part in np.split(estimates.to_numpy(), 10)]) / 3
+    assert stats.skew(estimates) == pytest.approx(1.5, abs=4 * error)
+
+
+def test_the_interval_from_five_runs():
+    interval = qlib.confidence_interval([3.2471, 2.9386, 2.6589, 2.8736, 3.2909])
+    figures = [interval.mean, interval.low, interval.high]
+    assert figures == pytest.approx([3.00182, 2.6723, 3.3314], abs=0.00005)
+
+
+@pytest.mark.parametrize(("runs", "t"), [(5, 2.776), (30, 2.045), (100, 1.984), (1000, 1.962)])
+def test_an_interval_is_the_tabled_t_standard_errors_wide(runs, t):
+    values = np.arange(runs)
+    half_width = qlib.confidence_interval(values).half_width
+    assert half_width / stats.sem(values) == pytest.approx(t, abs=0.0005)
+
+
+def exact_500_hours(measure):
+    """The mean and the variance of a time average from empty, by solving the Markov chain."""
     counts = np.arange(120)
+    heights = {"mean_queue": (counts - 1).clip(0), "mean_in_system": counts}
+    gain = np.diag(heights.get(measure, counts > 0) / 500)
     rates = 3 * np.eye(120, k=1) + 4 * np.eye(120, k=-1)
     rates -= np.diag(rates.sum(axis=1))
-    # The top right block of this exponential is the expected time spent in each state.
-    block = np.block([[rates, np.eye(120)], [np.zeros((120, 240))]])
-    shares = linalg.expm(500 * block)[0, 120:] / 500
-    means = [shares @ np.maximum(counts - 1, 0), shares @ counts, 1 - shares[0]]
-    assert means == pytest.approx(list(FIVE_HUNDRED_HOURS.values()), abs=0.0001)
+    # Along the top of this exponential, block k sums to the area's k-th moment over k factorial.
+    blocks = np.kron(np.eye(3), rates) + np.kron(np.eye(3, k=1), gain)
+    _, mean, half_square = linalg.expm(500 * blocks)[0].reshape(3, 120).sum(axis=1)
+    return mean, 2 * half_square - mean**2
+
+
+@pytest.mark.parametrize("measure", FIVE_HUNDRED_HOURS)
+def test_the_500_hour_means_solve_the_markov_chain(measure):
+    mean, _ = exact_500_hours(measure)
+    assert mean == pytest.approx(FIVE_HUNDRED_HOURS[measure], abs=0.0001)
 
 
 def test_10000_runs_of_500_hours_meet_the_exact_means_and_reject_the_steady_state():
     study = qlib.validation_study(3, 4, until=500, replications=10_000, seed=2)
     for measure, exact in FIVE_HUNDRED_HOURS.items():
         assert_mean(study.replications[measure], exact)
+        squares = (study.replications[measure] - exact) ** 2
+        variance = pytest.approx(exact_500_hours(measure)[1], abs=4 * stats.sem(squares))
+        assert study.table["variance"][measure] == variance
     assert study.table["reject_theory"].all()
 
 
