@@ -149,7 +149,11 @@ def drop_warmup(warmup: Any, means_after: Any) -> str:
 
 @exercise("replications_needed", "how many replications?")
 def replications_needed(replications_needed: Any) -> str:
-    for pilot, target in [([8, 12, 9, 15, 6], 0.5), ([3.1, 2.6, 2.9, 3.6, 2.4, 3.3], 0.1)]:
+    cases: list[tuple[list[float], float]] = [
+        ([8, 12, 9, 15, 6], 0.5),
+        ([3.1, 2.6, 2.9, 3.6, 2.4, 3.3], 0.1),
+    ]
+    for pilot, target in cases:
         ratio = qlib.confidence_interval(pilot).half_width / target
         needed = len(pilot) * ratio**2
         got = call(replications_needed, list(pilot), target)
