@@ -1,34 +1,17 @@
 """Running notebooks on this environment's Python, whatever other kernels the computer has."""
 
 import copy
-import os
-import sysconfig
 from pathlib import Path
 
-import zmq
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from qlib.course.edition import place
+from qlib.course.server import ENCRYPTION, OwnKernel
 
 CELL_SECONDS = 600
-ENCRYPTION = "auto" if zmq.has("curve") else "disabled"
-"""Encrypt a kernel's messages where that is possible; a kernel warns if they are not."""
-
-
-class OwnKernel(KernelSpecManager):
-    """Offers one kernel, python3: this very Python, with its commands first on the PATH."""
-
-    def _kernel_dirs_default(self) -> list[str]:
-        return []  # with none installed, Jupyter falls back on the Python that it runs in
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        spec = super().get_kernel_spec(kernel_name)
-        spec.env = {"PATH": sysconfig.get_path("scripts") + os.pathsep + "${PATH}"}
-        return spec
 
 
 def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:

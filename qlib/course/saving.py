@@ -1,16 +1,13 @@
-"""Notebooks on disk.
-
-A widget lives only as long as its kernel. Saved with its view, it opens as an error message, so
-the view is dropped and the still picture that was displayed along with it shows instead.
-"""
+"""Notebooks on disk."""
 
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
 
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+from qlib.course.server import WIDGET_VIEW
+
+__all__ = ["WIDGET_VIEW", "encode", "read"]
 
 
 def read(path: Path) -> NotebookNode:
@@ -24,17 +21,3 @@ def read(path: Path) -> NotebookNode:
 def encode(notebook: NotebookNode) -> bytes:
     """Return a notebook as Jupyter would write it."""
     return (nbformat.writes(notebook) + "\n").encode()
-
-
-def drop_widgets(notebook: dict[str, Any]) -> None:
-    """Remove the widgets' views and state from a notebook, in place."""
-    notebook.get("metadata", {}).pop("widgets", None)
-    for cell in notebook.get("cells", []):
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop(WIDGET_VIEW, None)
-
-
-def before_save(model: dict[str, Any], **_: object) -> None:
-    """Drop the widgets from each notebook that JupyterLab saves."""
-    if model.get("type") == "notebook" and model.get("content"):
-        drop_widgets(model["content"])

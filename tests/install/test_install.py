@@ -16,6 +16,7 @@ import pytest
 import requests
 
 from qlib.course import files, saving
+from qlib.course.server import WIDGET_VIEW
 from tests.course.small_course import code, notebook, save
 
 ROOT = Path(__file__).parents[2]
@@ -26,6 +27,7 @@ PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 
 @dataclass(frozen=True)
 class Installation:
+    source: Path
     scripts: Path
     home: Path
     variables: dict
@@ -70,13 +72,13 @@ def installed(request, online, tmp_path_factory):
     # The pins are only constraints: the package itself must ask for everything that it needs.
     pins = save(place / "pins.txt", (ROOT / "requirements.txt").read_text().replace("-e .", ""))
     run(*PIP, "--python", environment, "install", "--no-compile", "-c", pins, target)
-    source.rename(place / "gone")
+    source = source.rename(place / "gone")
     home.mkdir()
     private = ["IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"]
     variables = os.environ | {name: str(place / name) for name in private}
     variables |= {"PATH": os.defpath, "PYTHONPATH": "", "JUPYTER_TOKEN": os.urandom(16).hex()}
     variables.pop("PYTHONDONTWRITEBYTECODE", None)  # compile only what is imported, and only once
-    yield Installation(scripts, home, variables)
+    yield Installation(source, scripts, home, variables)
     shutil.rmtree(environment, ignore_errors=True)
 
 
@@ -111,11 +113,12 @@ def lab(installed):
 
 
 def test_lab_lays_the_course_out_and_opens_the_first_notebook(installed, lab):
-    names = [path.name for path in files.notebooks_in(ROOT / "notebooks")]
+    names = [path.name for path in files.notebooks_in(installed.source / "notebooks")]
     assert [path.name for path in files.notebooks_in(installed.home / "my_notebooks")] == names
     for folder in ("notebooks", "data", "docs"):
-        for path in files.files_in(ROOT / folder):
-            assert (installed.home / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
+        for path in files.files_in(installed.source / folder):
+            copy = installed.home / path.relative_to(installed.source)
+            assert copy.read_bytes() == path.read_bytes()
     page = lab("GET", "")
     assert page.ok and f"/lab/tree/my_notebooks/{names[0]}" in page.url
 
@@ -126,10 +129,17 @@ def test_lab_needs_its_token_and_uses_its_own_python(installed, lab):
     assert Path(kernel["spec"]["argv"][0]).parent == installed.scripts
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads Linux's list of loaded libraries")
+def test_the_server_leaves_numpy_to_the_kernel(installed, lab):
+    [info] = Path(installed.variables["JUPYTER_RUNTIME_DIR"]).glob("jpserver-*.json")
+    loaded = Path(f"/proc/{json.loads(info.read_text())['pid']}/maps").read_text()
+    assert "/zmq/" in loaded and "/numpy/" not in loaded
+
+
 def test_a_saved_explorer_keeps_only_its_picture(installed, lab):
     content = notebook(code("explore()"))
     content.metadata.widgets = {}
-    bundle = {saving.WIDGET_VIEW: {"model_id": "1"}, "image/png": "AAAA"}
+    bundle = {WIDGET_VIEW: {"model_id": "1"}, "image/png": "AAAA"}
     content.cells[0].outputs = [{"output_type": "display_data", "data": bundle, "metadata": {}}]
     assert lab("PUT", "api/contents/a.ipynb", json={"type": "notebook", "content": content}).ok
     saved = saving.read(installed.home / "a.ipynb")

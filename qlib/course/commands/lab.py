@@ -7,14 +7,15 @@ DIR is the current folder unless you give another. Other options go to JupyterLa
 import argparse
 import importlib.util
 import os
+import signal
+import subprocess
 import sys
 from pathlib import Path
 
 from jupyter_server.serverapp import flags as server_flags
 from jupyterlab.labapp import LabApp
 
-from qlib.course import files, workspace
-from qlib.course.running import ENCRYPTION
+from qlib.course import files, server, workspace
 
 SETTINGS = Path(__file__).resolve().parent.parent / "settings"
 
@@ -35,13 +36,12 @@ def run(args: argparse.Namespace) -> None:
     given = {option.partition("=")[0] for option in options}
     settings = _settings(folder, hub)
     ours = [f"{name}={value}" for name, value in settings.items() if name not in given]
-    sys.argv = ["jupyter-lab", *ours, *options]
-    if hub:
-        from jupyterhub.singleuser import main
-
-        main()
-    else:
-        LabApp.launch_instance()
+    command = [sys.executable, "-P", server.__file__, *ours, *options, *(["--hub"] if hub else [])]
+    if os.name != "nt":
+        os.execv(sys.executable, command)
+    process = subprocess.Popen(command)  # Windows cannot replace a process
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server
+    sys.exit(process.wait())
 
 
 def split(words: list[str]) -> tuple[Path, list[str]]:
@@ -73,8 +73,8 @@ def _settings(folder: Path, hub: bool) -> dict[str, object]:
         # On a hub JupyterLab is only an extension, and the server chooses the first page.
         "--ServerApp.default_url" if hub else "--LabApp.default_url": first,
         "--LabApp.app_settings_dir": SETTINGS,
-        "--ContentsManager.pre_save_hook": "qlib.course.saving.before_save",
-        "--ServerApp.kernel_spec_manager_class": "qlib.course.running.OwnKernel",
-        "--MappingKernelManager.transport_encryption": ENCRYPTION,
+        "--ContentsManager.pre_save_hook": "__main__.before_save",
+        "--ServerApp.kernel_spec_manager_class": "__main__.OwnKernel",
+        "--MappingKernelManager.transport_encryption": server.ENCRYPTION,
         "--LanguageServerManager.autodetect": False,  # the search is slow, and finds none we use
     }

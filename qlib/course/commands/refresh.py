@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode, from_dict
 
-from qlib.course import files, saving, slides
+from qlib.course import files, saving, server, slides
 from qlib.course.edition import place, student_edition, tagged
 from qlib.course.running import execute
 
@@ -51,7 +51,7 @@ def refresh(path: Path) -> None:
     student_edition(notebook)  # refuses solution markers that do not pair up
     notebook = execute(notebook, path.parent)
     _require_right_answers(notebook)
-    saving.drop_widgets(notebook)
+    server.drop_widgets(notebook)
     slides.prepare_show(notebook)
     notebook.metadata.update(from_dict(KERNEL))
     for cell in notebook.cells:

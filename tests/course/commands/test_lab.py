@@ -1,5 +1,7 @@
 """Laying the course out. The real server runs in tests/install and tests/browser."""
 
+import os
+import subprocess
 import sys
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -57,16 +59,17 @@ def test_the_folder_is_told_from_the_options(course, words, folder, options):
 
 
 def test_on_a_hub_the_server_is_told_the_students_folder_and_first_page(course, monkeypatch):
-    started = []
     hub = SimpleNamespace(__spec__=ModuleSpec("jupyterhub", None))
-    server = SimpleNamespace(main=lambda: started.extend(sys.argv))
     monkeypatch.setitem(sys.modules, "jupyterhub", hub)
-    monkeypatch.setitem(sys.modules, "jupyterhub.singleuser", server)
-    monkeypatch.setattr(sys, "argv", [])
+    monkeypatch.setattr(os, "execv", lambda _, command: sys.exit(command))
+    monkeypatch.setattr(subprocess, "Popen", sys.exit)
     home = Path.cwd()
     for name, value in {"JUPYTERHUB_USER": "a", "HOME": home, "USERPROFILE": home}.items():
         monkeypatch.setenv(name, str(value))
-    assert main(["lab", "~/queues", "--hub"]) == 0
+    with pytest.raises(SystemExit) as stop:
+        main(["lab", "~/queues", "--hub"])
+    started = stop.value.code
+    assert "--hub" in started
     assert (home / "queues/my_notebooks/00_start_here.ipynb").is_file()
     assert f"--ServerApp.root_dir={home / 'queues'}" in started
     assert "--ServerApp.default_url=/lab/tree/my_notebooks/00_start_here.ipynb" in started
