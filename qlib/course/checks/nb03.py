@@ -49,7 +49,12 @@ def five_run_interval(mean: Any, s: Any, low: Any, high: Any) -> str:
 
 @exercise("t_interval", "any number of runs, any level")
 def t_interval(interval: Any) -> str:
-    for values, level in [([2, 4, 9], 0.95), ([1, 3, 4, 4, 6, 9], 0.8), (FIVE_RUNS, 0.99)]:
+    cases: list[tuple[list[float], float]] = [
+        ([2, 4, 9], 0.95),
+        ([1, 3, 4, 4, 6, 9], 0.8),
+        (FIVE_RUNS, 0.99),
+    ]
+    for values, level in cases:
         right = qlib.confidence_interval(values, level)
         slips = _wrong_half_widths(values, level)
         traps = {why: (right.mean - h, right.mean + h) for why, h in slips.items()}
