@@ -99,10 +99,11 @@ def frozen_uniform(patient: Any, three: Any, sample: Any) -> str:
 
 @exercise("bar_heights", "the height of a bar")
 def bar_heights(bar_heights: Any) -> str:
-    for sample, edges in [
+    cases: list[tuple[list[float], list[float]]] = [
         ([4.1, 4.2, 4.4, 4.7, 5.2], [4, 4.5, 5, 5.5]),
-        ([0.5, 1.5, 2, 2.5, 3, 4], [0, 1, 5]),
-    ]:
+        ([0.5, 1.5, 2.25, 2.5, 3, 4], [0, 2, 5]),
+    ]
+    for sample, edges in cases:
         counts, widths, n = np.histogram(sample, edges)[0], np.diff(edges), len(sample)
         traps = {
             "Those are the counts. Divide by the size of the sample and by the width.": counts,
@@ -118,12 +119,13 @@ def bar_heights(bar_heights: Any) -> str:
 @exercise("ks_distance", "the KS distance")
 def ks_distance(ks_distance: Any) -> str:
     uniform = qlib.uniform(low=4, high=6)
-    for sample, distribution in [
+    cases: list[tuple[list[float], Any]] = [
         ([4.2, 5.5, 5.7, 5.9], uniform),
         ([4.1, 4.3, 4.5, 5.8], uniform),
         ([5.7, 4.2, 5.9, 5.5], uniform),
         ([1, 1, 1, 2, 9], qlib.exponential(mean=5)),
-    ]:
+    ]
+    for sample, distribution in cases:
         n, cdf = len(sample), distribution.cdf(np.sort(sample))
         tops, feet = np.arange(1, n + 1) / n, np.arange(n) / n
         unsorted = np.abs(np.array([tops, feet]) - distribution.cdf(sample))

@@ -190,7 +190,7 @@ def switch_rule(serve_with_help: Any) -> str:
     for arrivals, capacity, extra, high, low in [
         ([5, 1, 0, 0, 2, 1], [1] * 6, [2] * 6, 5, 0),
         ([3, 5, 1, 1, 3, 4, 0], [2, 1, 2, 1, 0, 1, 2], [3, 1, 2, 1, 2, 3, 1], 6, 2),
-        ([6, 1, 1, 3, 0], [1] * 5, [2] * 5, 6, 2),
+        ([6, 1, 1, 1, 3, 0], [1] * 6, [2] * 6, 6, 2),
     ]:
         run = serve(arrivals, capacity, extra=extra, switch_on=high, switch_off=low)
         case = (arrivals, capacity, extra)
@@ -331,7 +331,9 @@ def penalty_shares(penalty_shares: Any) -> str:
 @exercise("daily_plan", "a plan for the day")
 def daily_plan(plan: Any) -> str:
     demand, days = [2, 2, 3, 5, 8, 9, 8, 5, 4, 6, 5, 3], 50_000
-    if np.shape(plan) != (12,) or not all(isinstance(x, numbers.Real) and x >= 0 for x in plan):
+    if np.shape(plan) != (12,) or not all(
+        isinstance(x, numbers.Real) and float(x) >= 0 for x in plan
+    ):
         raise NotYet(f"`plan` is {shown(plan)}. It needs twelve mean capacities, none negative.")
     if sum(plan) > 72 + 1e-6:
         raise NotYet(f"Your plan adds up to {sum(plan):g}, and the day has only 72.")
