@@ -53,7 +53,7 @@ def servers_from_overlaps(most_at_once: Any) -> str:
 
 @exercise("replay_days", "replay the log")
 def replay_days(replay: Any) -> str:
-    columns = {
+    columns: dict[str, list[float]] = {
         "day": [0, 0, 0, 1, 1],
         "arrival": [61.0, 62.0, 63.0, 62.0, 64.0],
         "service": [4.0, 3.0, 1.0, 3.0, 1.0],
@@ -114,7 +114,7 @@ def fit_from_zero(fit_family: Any) -> str:
 
 @exercise("simulated_p_value", "an honest p-value")
 def simulated_p_value(honest_p_value: Any) -> str:
-    usual = stats.kstest(TIMES, qlib.exponential(mean=np.mean(TIMES)).cdf).pvalue
+    usual = stats.kstest(TIMES, qlib.exponential(mean=float(np.mean(TIMES))).cdf).pvalue
     # The largest p-value of a right answer, and then of each mistake: about 0.03, 0.15 and 0.4.
     causes = {
         0.25: 'Ask for `statistic="ks"`, and let nothing but `loc` be known.',
@@ -181,7 +181,7 @@ def arrivals_by_period(day_of_arrivals: Any) -> str:
             traps = {
                 "The mean count is the rate times the period's length.": rates[k],
                 "It looks as if the rate was taken for the mean gap.": mean / (rates[k] or 1) ** 2,
-                "Each period has its own rate.": means.sum() * np.diff(edges)[k] / 30,
+                "Each period has its own rate.": np.sum(means) * np.diff(edges)[k] / 30,
             }
             what = f"{setting} your counts from {edges[k]} to {edges[k + 1]}"
             expect_mean(what, counts[:, k], mean, math.sqrt(mean), traps)
