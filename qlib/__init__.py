@@ -10,7 +10,7 @@ from qlib.distributions import constant, exponential, gamma, resample, uniform
 from qlib.fitting import fit
 from qlib.intervals import confidence_interval, paired_interval
 from qlib.logs import read_log
-from qlib.queues import serve
+from qlib.queues import recorded, serve
 from qlib.samples import ecdf, ks_distance, superpose
 from qlib.scenarios import replicate_scenario
 from qlib.simulation import replicate, simulate
@@ -30,6 +30,7 @@ __all__ = [
     "poisson_arrivals",
     "rates_from_counts",
     "read_log",
+    "recorded",
     "replicate",
     "replicate_scenario",
     "resample",

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qlib import engine, recursions, validate
-from qlib.measures import without_rounding
+from qlib.measures import how_many_by, without_rounding
 from qlib.runs import Run
 from qlib.schedules import Schedule, Staffing, schedule
 from qlib.validate import Floats, Ints
@@ -38,6 +38,25 @@ def serve(
     start = np.empty_like(arrival)
     start[order] = start_times(arrival[order], service[order], staff, turns)
     return Run(arrival, service, start, staff, priority=priority)
+
+
+def recorded(arrivals: ArrayLike, starts: ArrayLike, ends: ArrayLike) -> Run:
+    """Return the run that somebody observed. Its servers are the most that were busy at once.
+
+    >>> recorded(arrivals=[0, 1], starts=[0, 4], ends=[3, 6]).wait.tolist()
+    [0.0, 3.0]
+    """
+    arrival = validate.times("arrivals", arrivals)
+    start, end = validate.times("starts", starts), validate.times("ends", ends)
+    validate.same_length(arrivals=arrival, starts=start, ends=end)
+    if len(wrong := np.flatnonzero((start < arrival) | (end < start))):
+        k = wrong[0]
+        raise ValueError(
+            f"arrivals, starts and ends must be in that order, but at position {k} they are "
+            f"{arrival[k]:g}, {start[k]:g} and {end[k]:g}."
+        )
+    busy = how_many_by(start, start) - how_many_by(end, start)
+    return Run(arrival, end - start, start, {0.0: max(1, int(busy.max()))})
 
 
 def customers(arrivals: ArrayLike, services: ArrayLike) -> tuple[Floats, Floats]:

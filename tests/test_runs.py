@@ -93,3 +93,15 @@ def test_history_adds_up_to_the_waits_and_services(customers, servers, disciplin
     assert history.queue @ history.duration == pytest.approx(run.wait.sum())
     assert history.busy @ history.duration == pytest.approx(sum(services))
     assert ((history.next_departure == math.inf) == (history.busy == 0)).all()
+
+
+def test_a_recorded_run_keeps_its_times_and_counts_its_servers():
+    run = qlib.recorded(arrivals=[0, 1, 1], starts=[0, 2, 4], ends=[4, 3, 8])
+    assert run.wait.tolist() == [0, 1, 3]
+    assert run.summary().utilization == 9 / 16  # two servers for eight minutes
+
+
+@pytest.mark.parametrize("starts, ends", [([0, 0], [1, 2]), ([0, 3], [1, 2])])
+def test_recorded_times_out_of_order_are_refused(starts, ends):
+    with pytest.raises(ValueError, match="at position 1"):
+        qlib.recorded([0, 1], starts, ends)

@@ -22,7 +22,7 @@ from qlib.course.exercises import EXERCISES, Exercise, NotYet
 from qlib.course.watchdog import Printout, Stopped, watched
 
 NOT_TRIED, NOT_YET, RIGHT = "Not tried yet", "Not yet right", "Right"
-_COLOURS = {NOT_TRIED: "info", NOT_YET: "warning", RIGHT: "success"}
+_COLOURS = {NOT_TRIED: "86,180,233", NOT_YET: "230,159,0", RIGHT: "0,158,115"}
 _LIBRARIES = (
     str(Path(__file__).parents[1]),
     sysconfig.get_path("stdlib"),
@@ -67,7 +67,7 @@ def ready(*names: str) -> bool:
             _say(
                 f"This cell runs your own code. Finish the exercise *{_exercise(name).title}* "
                 "first, then run this cell again.",
-                "info",
+                _COLOURS[NOT_TRIED],
             )
             return False
     return True
@@ -146,6 +146,9 @@ def _say(markdown: str, colour: str) -> None:
     if get_ipython() is None:
         print(markdown)
         return
-    body = mistune.create_markdown(escape=True)(markdown)
-    box = f'<div class="alert alert-{colour} qlib-reply" style="margin:0">{body}</div>'
+    body = str(mistune.create_markdown(escape=True)(markdown))
+    body = '<p style="margin:0">'.join(body.rsplit("<p>", 1))
+    # Only the box is tinted. The text keeps the theme's colour, so it reads in light and in dark.
+    tint = f"border-left:6px solid rgb({colour});background-color:rgba({colour},0.16)"
+    box = f'<div class="qlib-reply" style="{tint};padding:0.6em 0.9em">{body}</div>'
     display({"text/html": box, "text/markdown": markdown}, raw=True)

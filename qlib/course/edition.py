@@ -12,7 +12,7 @@ from nbformat.v4 import new_markdown_cell
 
 from qlib.course import slides, stubs
 
-QUESTION = re.compile(r"(### Think|## Summary)\b")
+QUESTION = re.compile(r"^(### Think|## Summary)\b", re.MULTILINE)
 YOUR_ANSWER = "*Your answer:* double-click here and type."
 FOLDED = "<details>\n<summary>Solution</summary>\n\n```python\n{}\n```\n\n</details>"
 
@@ -31,7 +31,7 @@ def student_edition(notebook: NotebookNode, *, solutions: bool = True) -> Notebo
             waiting = []
         if solutions or not (tagged(cell, "answer") or tagged(cell, "solution")):
             cells.append(cell)
-        if cell.cell_type == "markdown" and QUESTION.match(cell.source):
+        if cell.cell_type == "markdown" and QUESTION.search(cell.source):
             cells.append(_derived(cell, "reply", YOUR_ANSWER, skip=True))
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None

@@ -32,7 +32,6 @@ _SHOW = {
     "& .jp-RenderedHTMLCommon table": {"font-size": "20px"},
     "& .jp-RenderedHTMLCommon td, & .jp-RenderedHTMLCommon th": {"padding": "0.2em 0.6em"},
     "& .jp-RenderedHTMLCommon p": {"margin-bottom": "0.5em"},
-    "& .jp-RenderedHTMLCommon .alert p:last-child": {"margin-bottom": "0"},
     "& .jp-OutputArea": {"margin-bottom": "10px"},
     "& .jp-RenderedImage": {"text-align": "center"},
     "& .qlib-explorer, & .qlib-animation": {"max-width": "1100px !important", "margin": "auto"},

@@ -18,6 +18,11 @@ def test_solutions_follow_hints_and_questions_get_a_cell_to_type_in():
     assert cells[6].metadata == {"slideshow": {"slide_type": "skip"}}
 
 
+def test_a_question_below_a_section_heading_gets_its_cell_too():
+    cells = student_edition(notebook(text("## A section\n\n### Think 1.1: why?"))).cells
+    assert cells[1].source.startswith("*Your answer:*")
+
+
 def test_it_is_valid_and_repeatable_and_leaves_the_worked_edition_alone():
     worked = lesson()
     worked.metadata.deck = {"size": 2}

@@ -3,9 +3,22 @@ import subprocess
 import sys
 
 import nbformat
+import pytest
 
 from qlib.course.exercises import EXERCISES
+from qlib.course.running import execute
 from tests.notebooks.course import PATHS, checks_in, each_notebook, read, replies, tags
+
+
+def place_to_stop(notebook):
+    """The index of the marked cell, unless there is none or it asks for the cells above it."""
+    for index, cell in enumerate(notebook.cells):
+        if cell.source.startswith("## A place to stop") and "Run All Above" not in cell.source:
+            return index
+    return None
+
+
+TWO_SITTINGS = [path for path in PATHS if place_to_stop(read(path))]
 
 
 def nbval(path):
@@ -29,6 +42,14 @@ def test_strict_nbval_fails_when_a_saved_number_is_changed(tmp_path):
     result = nbval(tmp_path / "changed.ipynb")
     assert result.returncode == 1
     assert "3.26" in result.stdout and "1 failed" in result.stdout
+
+
+@pytest.mark.parametrize("path", TWO_SITTINGS, ids=lambda path: "nb" + path.name[:2])
+def test_the_second_sitting_starts_on_a_fresh_kernel(path, tmp_path):
+    notebook = read(path)
+    notebook.cells = notebook.cells[place_to_stop(notebook) :]
+    exercises = [cell for cell in execute(notebook, tmp_path).cells if checks_in(cell)]
+    assert exercises and all(replies(cell) == ["Right"] for cell in exercises)
 
 
 @each_notebook
