@@ -14,6 +14,7 @@ def arrivals_per_hour(per_hour: Any) -> str:
         "It looks as if you multiplied. Longer gaps mean fewer customers.": 4 * 60,
         "That is the number in a minute. The question asks for an hour.": 1 / 4,
         "The division is upside down.": 4 / 60,
+        "That is text. Leave out the quotes.": "15",
     }
     advice = "How many gaps of 4 minutes fit into 60 minutes?"
     expect_worked_out("The number in an hour", per_hour, 60 / 4, advice, traps)
@@ -33,7 +34,7 @@ def seeded_rolls(roll_dice: Any) -> str:
     rolls = np.array([call(roll_dice, seed) for seed in range(40)])
     if (rolls == rolls[0]).all():
         raise NotYet(f"Every seed gave {shown(first)}. Pass `seed` on to the generator.")
-    if (rolls.T == rolls[:, 0]).all():
+    if (rolls[:, 0] == rolls.T).all():
         raise NotYet(f"Seed 1 gave {shown(first)}. Make one generator for all ten rolls.")
     if (faces := np.unique(rolls).tolist()) != [1, 2, 3, 4, 5, 6]:
         why = " `rng.integers` stops one short of its upper limit." * (6 not in faces)

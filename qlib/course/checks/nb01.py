@@ -33,7 +33,10 @@ PLACES = [
     "The last place is the number of servers.",
 ]
 NO_MAX = "It looks as if a service starts at the previous departure even when nobody is there yet."
-NO_WAIT = "It looks as if everyone starts on arrival, even when the server is busy."
+NO_WAIT = (
+    "It looks as if everyone starts on arrival, even when the server is busy. "
+    "Does each pass both use `departure` and update it?"
+)
 WAIT_FOR_RESIDENCE = "That is the wait. The residence also includes the service."
 
 
@@ -85,7 +88,7 @@ def hand_table(rows: dict[int, Any], mean_residence: Any) -> str:
         "The rows are right, but the mean residence",
         mean_residence,
         run.residence.mean(),
-        "Add up the eight residences, and divide by eight.",
+        "Add up the eight residences, divide by eight, and keep two decimals.",
         {
             WAIT_FOR_RESIDENCE: run.wait.mean(),
             "That leaves out the first two customers.": run.residence[2:].mean(),

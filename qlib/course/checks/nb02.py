@@ -1,6 +1,7 @@
 """Checks for notebook 02, simulating M/M/1 with lists and event by event."""
 
 import math
+import numbers
 from types import SimpleNamespace
 from typing import Any
 
@@ -23,7 +24,8 @@ ARRIVAL, DEPARTURE = 1, 2
 GAP, SERVICE = 0.75, 2.5
 """What `draw_gap` and `draw_service` give in the checks of the event routines."""
 
-WAITS = "Those are waits. A residence also includes the service."
+# In the sweep both slips give ρ / (1 − ρ), so the result cannot tell them apart.
+WAITS = "Those are waits, without the service, or else the rate and the mean service are swapped."
 PER_EVENT = "That is an average over events. Weight each count by how long it lasted."
 SPELL_BEFORE = "A count lasts from its own event to the next one, not from the one before."
 NO_CLOCK = "That is a length of time. Add it to the clock to get the time of the event."
@@ -56,6 +58,7 @@ def mm1_with_lists(simulate: Any) -> str:
         "That is the mean service: nobody ever waits. Does a start look at the last departure?": 3,
         "That is the total. Divide by the number of customers.": 10 * means.mean(),
         "That may be the last customer's residence. Average all of them.": right[-1].mean(),
+        "It looks as if the gaps are used as arrival times. Add them up first.": _unsummed_mean(),
     }
     sample = draws(simulate, 0.25, 3, 10, times=400)
     what = f"Calls of {call_text(simulate, 0.25, 3, 10)}"
@@ -70,6 +73,8 @@ def utilization_sweep(simulated: Any, formula: Any) -> str:
     for name, values in [("simulated", simulated), ("formula", formula)]:
         if np.shape(values) != rates.shape:
             raise NotYet(f"`{name}` needs 19 numbers, one for each rate. It is {shown(values)}.")
+    if not all(isinstance(got, numbers.Real) for got in simulated):
+        raise NotYet("`simulated` needs one number from each run: its `.residence.mean()`.")
     for rate, got, wanted in zip(rates, formula, exact, strict=True):
         traps = {
             "That is the mean wait. A residence also includes the service.": wanted - 1,
@@ -110,7 +115,11 @@ def timing_routine(timing: Any) -> str:
         _expect_state(when, state, expected, traps)
         name, wanted = ("ARRIVAL", ARRIVAL) if arrival < departure else ("DEPARTURE", DEPARTURE)
         if not same(event, wanted):
-            why = cause(event, {"Return the type of the event, not its time.": clock})
+            slips = {
+                "Return the type of the event, not its time.": clock,
+                "Leave out the quotes.": name,
+            }
+            why = cause(event, slips)
             raise NotYet(f"{when}, you returned {shown(event)}, and it should be `{name}`.{why}")
     return "The clock now jumps from one event to the next."
 
@@ -322,3 +331,12 @@ def _ten_residences(mean_gap: float) -> np.ndarray:
     for k in range(1, 10):
         residences[k] += np.maximum(residences[k - 1] - gaps[k], 0)
     return residences
+
+
+def _unsummed_mean() -> float:
+    """The mean of those ten residences if gaps with mean 4 are taken for the arrival times."""
+    rng, shape = np.random.default_rng(0), (10, 40_000)
+    arrivals, departures = rng.exponential(4, shape), rng.exponential(3, shape)
+    for k in range(10):
+        departures[k] += np.maximum(arrivals[k], departures[k - 1] if k else 0)
+    return float(np.mean(departures - arrivals))

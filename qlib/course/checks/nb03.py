@@ -80,9 +80,10 @@ def replicated_interval(residence_interval: Any) -> str:
         error = (1 + rate) * steady**2 / math.sqrt(1000 * replications)
         if abs(got.mean - steady) > 6 * error:
             traps = {"Those are waits. A residence also includes the service.": steady - 1}
+            advice = " Make both distributions inside the function, with `arrival_rate` and mean 1."
             raise NotYet(
                 f"{called} is centred on {got.mean:.3g}, and it should be near {steady:.3g}."
-                + (cause(got.mean, traps, 6 * error) or " Check the arrival rate and the service.")
+                + (cause(got.mean, traps, 6 * error) or advice)
             )
         if not 0.5 < got.half_width / (2 * error) < 1.8:
             why = "Make `replications` runs, of 1000 customers each."
@@ -100,8 +101,14 @@ def rejection_rule(rejects: Any) -> str:
     values = [1, 2, 3, 4, 5, 6, 7, 8, 9]
     right = qlib.confidence_interval(values)
     ranged = "Compare the claim with the interval for the mean, not with the range of the runs."
+    inside = "The rule may be the wrong way round: `True` means reject."
+    if same(call(rejects, list(values), 20), True):
+        inside = (
+            "Compare the claim with each limit. `in` looks between the limits of qlib's interval, "
+            "but not between the two numbers of a list or tuple."
+        )
     cases = [
-        (5, "The rule may be the wrong way round: `True` means reject."),
+        (5, inside),
         (6, "The mean need not equal the claim. The interval says how far off chance can put it."),
         (20, "Reject a claim that is above the upper limit, *or* below the lower one."),
         (0, "Reject a claim that is below the lower limit too."),
@@ -172,6 +179,7 @@ def replications_needed(replications_needed: Any) -> str:
             "Round up, not down, or the interval is a little too wide.": math.floor(needed),
             "Count the pilot's runs too.": math.ceil(needed) - len(pilot),
             "Multiply by the number of runs in the pilot.": math.ceil(ratio**2),
+            "Not every pilot has 30 runs. Use `len(pilot)`.": math.ceil(30 * ratio**2),
             "That uses the whole width of the pilot's interval.": math.ceil(4 * needed),
             "The ratio is upside down.": math.ceil(len(pilot) / ratio**2),
         }
@@ -214,6 +222,9 @@ def _wrong_half_widths(values: Any, level: float) -> dict[str, float]:
             stats.t.ppf(level, n - 1) * error
         ),
         "That is the 95% interval. Use `level`.": stats.t.ppf(0.975, n - 1) * error,
+        "A tail of 0.025 is right only at 95%. Ask `ppf` for (1 + level) / 2.": (
+            stats.t.ppf(level + 0.025, n - 1) * error
+        ),
     }
 
 

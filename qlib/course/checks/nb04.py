@@ -109,6 +109,8 @@ def bar_heights(bar_heights: Any) -> str:
             "Those are the counts. Divide by the size of the sample and by the width.": counts,
             "Those heights add up to 1, but it is the areas that must.": counts / n,
             "Divide by the size of the sample as well.": counts / widths,
+            "Divide by the size of the sample, not by the number of bins.": counts
+            / (len(counts) * widths),
             "You multiplied by the width. Are brackets missing?": counts / n * widths,
             "These bins differ in width. Use each bar's own.": counts / (n * widths[0]),
         }
@@ -136,6 +138,9 @@ def ks_distance(ks_distance: Any) -> str:
             "You looked only at the foot of each jump. Look at its top too.": max(abs(feet - cdf)),
             "You looked only where the ECDF is below the CDF. It can be above.": max(cdf - feet),
             "Sort the sample first.": unsorted.max(),
+            "It looks as if your k starts at 0. The smallest value has k = 1.": (
+                np.abs(np.array([tops, feet]) - 1 / n - cdf).max()
+            ),
         }
         wanted = qlib.ks_distance(sample, distribution)
         expect_call(ks_distance, (sample, distribution), wanted, traps)
@@ -225,18 +230,22 @@ def superpose(superpose: Any) -> str:
 def trim_both_ends(steady_part: Any) -> str:
     cases: list[tuple[list[list[float]], float]] = [
         ([[4, 5, 6, 5], [5, 5, 4, 4, 5, 6]], 7),
-        ([[5, 6, 6], [4, 4, 4], [6, 4, 5]], 4.5),
+        ([[6, 4, 4], [4, 4, 4], [5, 6, 4, 6]], 4.5),
     ]
     for streams, warm_up in cases:
         times, end = np.cumsum(qlib.superpose(streams)), min(map(sum, streams))
         wanted = times[(times > warm_up) & (times <= end)]
         if same(call(steady_part, [list(gaps) for gaps in streams], warm_up), wanted[:-1]):
             continue  # stopping just before that last visit is as good
-        late = "The thin end is still there. Stop when the *first* patient runs out of visits."
+        late = "The thin end is still there. Stop as soon as *any* patient runs out of visits."
         traps = {
             "Nothing is trimmed yet.": times,
             late: times[times > warm_up],
             late + " You stop at the last.": times[times > warm_up][:-1],
+            "The patient who finishes first need not be `streams[0]`. Look at them all.": (
+                times[(times > warm_up) & (times <= sum(streams[0]))]
+            ),
+            "Nothing is left. A patient's last visit is at the sum of their gaps.": [],
             "The start, when all patients are in step, is still there.": times[times <= end],
             "Return the arrival times, not the gaps.": np.diff(wanted),
         }
@@ -261,12 +270,15 @@ def gap_excess(excess: Any) -> str:
 
 @exercise("counts_per_interval", "arrivals per interval")
 def counts_per_interval(count_arrivals: Any) -> str:
-    for values, width, end in [([0.5, 1, 1.5, 4.5, 6.5, 7], 2, 8), ([3, 4, 6], 2.5, 10)]:
+    for values, width, end in [([0.5, 1, 1.5, 4.5, 5.5, 7], 2, 8), ([3, 4, 6], 2.5, 10)]:
         times = np.array(values)
         counts = np.histogram(times, np.linspace(0, end, round(end / width) + 1))[0]
         traps = {
             "The last interval is missing. The edges must include `end`.": counts[:-1],
             "An interval with no arrival counts too, as 0.": counts[counts > 0],
+            "There is one interval too few. You need one more edge than intervals.": (
+                np.histogram(times, np.linspace(0, end, len(counts)))[0]
+            ),
             "There is one interval too many. The last one stops at `end`.": [*counts, 0],
             "The intervals run from 0 to `end`, not from the first arrival to the last.": (
                 np.histogram(times, len(counts))[0]
@@ -296,6 +308,11 @@ def _expect_sorted_ecdf(ecdf: Any) -> None:
     """Require the ECDF of samples without ties, on which every fair method agrees."""
     for sample in ([7, 2, 5, 3], [0.4, 0.1, 0.25, 0.9, 0.3], [6]):
         got = call(ecdf, list(sample))
+        if isinstance(got, tuple | list) and any(part is None for part in got):
+            raise NotYet(
+                f"{call_text(ecdf, sample)} gave {shown(got)}. `sample.sort()` sorts in place and "
+                "gives `None`. Use `sorted(sample)`."
+            )
         if not isinstance(got, tuple | list | np.ndarray) or np.ndim(got[0]) != 1:
             raise NotYet(
                 f"{call_text(ecdf, sample)} gave {shown(got)}. Return two things, with a comma "

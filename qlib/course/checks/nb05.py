@@ -65,6 +65,10 @@ def period_recursion(serve_periods: Any) -> str:
             TOO_SOON: _walk(arrivals, capacity, q0, lambda q, a, s: min(q + a, s)),
             NO_MIN: _walk(arrivals, capacity, q0, lambda q, a, s: s),
             "The starting level `q0` is not used.": (empty.queue, empty.departures),
+            "Every period starts from `q0`. Update `q` in each pass.": (
+                np.maximum(q0 - np.array(capacity), 0) + arrivals,
+                np.minimum(q0, capacity),
+            ),
             "Record Q after the period, not before it.": ([q0, *run.queue[:-1]], run.departures),
             "Leave out `q0`: there is one Q for each period.": ([q0, *run.queue], run.departures),
             "The second list holds the capacity, not the departures.": (run.queue, capacity),
@@ -88,7 +92,13 @@ def poisson_periods(draw_periods: Any) -> str:
         for name, counts, mean in zip(["arrivals", "capacities"], got, means, strict=True):
             if np.ptp(counts) == 0 or np.any(np.mod(counts, 1)):
                 raise NotYet(f"Your {name} are {shown(counts)}. Draw a Poisson count for each.")
-            traps = {"That is the other mean.": sum(means) - mean}
+            traps = {
+                "That is the other mean.": sum(means) - mean,
+                "`rng.poisson` takes the mean count, so give it the argument as it is.": 1 / mean,
+                "Use the function's arguments, not our shop's numbers.": 5
+                if name == "arrivals"
+                else 6,
+            }
             what = f"With means of {means[0]} and {means[1]}, your {name}"
             expect_mean(what, counts, mean, math.sqrt(mean), traps)
             if not same(np.var(counts), mean, 0.25 * mean):
@@ -162,7 +172,10 @@ def raised_capacity(bigger_shop: Any) -> str:
                 "That is a far larger capacity. Divide `percent` by 100, and multiply by 6.": 5,
                 "That is the shop as it was. Is `percent` used?": MEAN_Q_WITH_MORE[0],
             }
-            advice = " Raise the mean first, and then draw a Poisson count for every period."
+            advice = (
+                f" Raise the mean first, to {6 + 0.06 * percent:g}, and then draw a Poisson count "
+                "for every period, with `size`."
+            )
             raise NotYet(
                 f"With `percent={percent}` and 200,000 periods you gave {shown(got)}, and the mean "
                 f"Q should be near {MEAN_Q_WITH_MORE[percent]:.2f}."
@@ -250,6 +263,7 @@ def blocking(serve_with_limit: Any) -> str:
                 lost / (total - lost),
             ),
             "Count customers, not periods.": (run.queue, np.mean(run.turned_away > 0)),
+            "Nobody is counted. Count those above the limit before you cut `q`.": (run.queue, 0),
             "Give a share from 0 to 1, not a percentage.": (run.queue, 100 * lost / total),
         }
         queues = {
@@ -266,7 +280,12 @@ def blocking(serve_with_limit: Any) -> str:
 
 @exercise("cost_per_period", "the cost of a run")
 def cost_per_period(mean_cost: Any) -> str:
-    for arrivals, q0 in [([1, 2, 1, 1, 0, 0, 0, 0, 3, 0], 0), ([1, 0, 0, 0, 1], 3), ([1, 0], 0)]:
+    for arrivals, q0 in [
+        ([1, 2, 1, 1, 0, 0, 0, 0, 3, 0], 0),
+        ([1, 0, 0, 0, 1], 3),
+        ([1, 0, 0, 0, 3, 0], 3),
+        ([1, 0], 0),
+    ]:
         run = serve(arrivals, 0, q0, extra=1, switch_on=3)
         costs = run.costs(holding=1, running=5, switching=500)
         rest, n = costs.holding + costs.running, len(arrivals)
@@ -276,10 +295,10 @@ def cost_per_period(mean_cost: Any) -> str:
             f"{once}, not in every period with the machine on.": rest + 500 * run.on.mean(),
             f"{once}, not in every period with a high Q.": rest + 500 * np.mean(run.queue >= 3),
             "Switching off is free.": rest + 500 * np.mean(changes != 0),
-            "A machine that is on in the first period has just been started.": (
-                rest + 500 * np.sum(changes[1:] == 1) / n
-            ),
+            "A machine that is on in the first period has just been started. "
+            "(`on[-1]` is the last period.)": (rest + 500 * np.sum(changes[1:] == 1) / n),
             "The switching cost is missing.": rest,
+            "That is only the holding. With arrays, `is True` never holds.": costs.holding,
             "The running cost is missing.": costs.total - costs.running,
             "That is the total. Divide by the number of periods.": n * costs.total,
         }
@@ -291,7 +310,10 @@ def cost_per_period(mean_cost: Any) -> str:
 def cost_at_100(cost: Any) -> str:
     _require_number("cost", cost)
     if same(cost, COST_AT_100, 1):
-        return f"Yours is {cost:.2f}, and the exact cost is {COST_AT_100:.2f}."
+        return (
+            f"Yours is {cost:.2f}, and the exact cost is {COST_AT_100:.2f}. A short run can get "
+            "this close by luck: does yours, with another seed?"
+        )
     if cost < 40:
         why = "Did the machine ever start? It takes over 300 periods for 100 jobs to arrive."
     elif cost < 60:

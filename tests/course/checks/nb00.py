@@ -21,4 +21,5 @@ WRONG = [
     ("seeded_rolls", lambda seed: default_rng(seed).integers(1, 6, 10), "one short"),
     ("seeded_rolls", lambda seed: default_rng(seed).integers(1, 7), "ten rolls"),
     ("seeded_rolls", lambda s: [default_rng(s).integers(1, 7) for _ in range(10)], "one generator"),
+    ("arrivals_per_hour", "15", "Leave out the quotes"),
 ]

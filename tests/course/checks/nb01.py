@@ -67,4 +67,6 @@ WRONG = [
     ("rand_exp", lambda rate: np.random.default_rng(1).exponential(1 / rate), "only once"),
     ("uniform_inverse_cdf", lambda u, a, b: a + u * b, "width of the interval"),
     ("uniform_inverse_cdf", lambda u, a, b: (u - a) / (b - a), "CDF itself"),
+    ("hand_table", ROWS, 3.3, "keep two decimals"),
+    ("hand_rule", rule(start=lambda arrival, previous: max(arrival, 0)), "and update it"),
 ]

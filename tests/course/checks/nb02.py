@@ -73,6 +73,14 @@ def spells(times, end):
     return np.diff(np.clip(times, 0, end))
 
 
+def gaps_as_arrivals(rate, mean, n):
+    departure = total = 0
+    for arrival in rng.exponential(1 / rate, n):
+        departure = max(arrival, departure) + rng.exponential(mean)
+        total += departure - arrival
+    return total / n
+
+
 RIGHT = [
     ("mm1_with_lists", simulator()),
     ("mm1_with_lists", from_time_zero),
@@ -127,4 +135,8 @@ WRONG = [
     ("time_average", lambda t, n, end: n[:-1] @ np.diff(t) / end, "past the end of the run"),
     ("time_average", lambda t, n, end: n[:-1] @ spells(t, end) / len(t), "number of events"),
     ("time_average", lambda t, n, end: n[:-1] @ (np.minimum(t[1:], end) - t[:-1]) / end, "away"),
+    ("mm1_with_lists", gaps_as_arrivals, "Add them up first"),
+    ("utilization_sweep", [from_time_zero(1, rate, 5000) for rate in RATES], CURVE, "swapped"),
+    ("utilization_sweep", [qlib.serve([1, 2], [3, 1])] * 19, CURVE, "one number from each run"),
+    ("timing_routine", timer(give=lambda time, kind: "DEPARTURE"), "Leave out the quotes"),
 ]

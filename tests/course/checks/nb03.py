@@ -102,4 +102,12 @@ WRONG = [
     ("replications_needed", lambda p, h: math.ceil((len(p) * runs_for(p, h)) ** 0.5), "Square"),
     ("batch_means", lambda values, k: [np.mean(values[i::k]) for i in range(k)], "like cards"),
     ("batch_means", lambda values, k: np.reshape(values, (-1, k)).mean(axis=1), "not their size"),
+    ("t_interval", limits(t=lambda level, n: stats.t.ppf(level + 0.025, n - 1)), "only at 95%"),
+    (
+        "replicated_interval",
+        lambda rate, n, seed: with_replicate(0.7, n, seed),
+        "inside the function",
+    ),
+    ("rejection_rule", lambda x, claim: claim not in limits()(x), "list or tuple"),
+    ("replications_needed", lambda p, h: math.ceil(30 / len(p) * runs_for(p, h)), "`len(pilot)`"),
 ]

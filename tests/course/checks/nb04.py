@@ -136,4 +136,10 @@ WRONG = [
     ("poisson_shares", lambda r, w, most: poisson(r * w, range(most)), "one short"),
     ("poisson_shares", lambda r, w, most: poisson(r * w, range(1, most + 1)), "start at 0"),
     ("poisson_shares", lambda r, w, most: poisson(r, range(most + 1)), "rate times the width"),
+    ("ecdf_plain", by_position(order=list.sort), "sorts in place"),
+    ("bar_heights", lambda s, e: counted(s, e) / (len(e) - 1) / np.diff(e), "number of bins"),
+    ("ks_distance", ks(lambda foot, top: max(abs(foot - 1 / 4), abs(foot))), "starts at 0"),
+    ("trim_both_ends", trim(lambda t, start, ends: start < t <= ends[0]), "`streams[0]`"),
+    ("trim_both_ends", lambda s, start: [t for t in times(s) if start < t <= s[0][-1]], "the sum"),
+    ("counts_per_interval", lambda t, w, end: counted(t, np.linspace(0, end, 4)), "one more edge"),
 ]

@@ -181,4 +181,15 @@ WRONG = [
     ("daily_plan", DEMAND + 2, "adds up to 84"),
     ("daily_plan", DEMAND, "cannot keep up"),
     ("daily_plan", [6] * 11, "twelve"),
+    (
+        "period_recursion",
+        lambda a, s, q0: (q0 - np.minimum(q0, s) + a, np.minimum(q0, s)),
+        "Update `q`",
+    ),
+    ("poisson_periods", drawing(lambda mean, n, rng: rng.poisson(1 / mean, n)), "as it is"),
+    ("poisson_periods", lambda rate, mean, n, rng: rng.poisson([5, 6], (n, 2)).T, "arguments"),
+    ("raised_capacity", bigger(lambda p, n, rng: rng.poisson(6 + p / 100, n)), "to 6.6"),
+    ("blocking", limited(lambda lost, a: 0), "before you cut"),
+    ("cost_per_period", cost(lambda queue, on: sum(on > np.roll(on, 1))), "`on[-1]`"),
+    ("cost_per_period", lambda q, on: cost(spells)(q, [x is True for x in on]), "`is True`"),
 ]
