@@ -25,6 +25,7 @@ from qlib.runs import Run
 # Means over many thousands of simulated days at the single desk.
 PLAN_WAITS = {"now": 6.75, "faster": 1.8, "longer": 3.03, "both": 1.04}
 LONGEST_QUEUE, LONGEST_QUEUE_SD = 7.5, 2.4
+ROUNDING = 0.01  # a formula's results may come rounded to two decimals
 
 
 @dataclass(eq=False, repr=False)
@@ -61,15 +62,15 @@ def pollaczek_khinchine(mg1_means: Any) -> str:
             ),
             "The order is wait, queue, residence.": exact["mean_queue"],
         }
-        expect(f"{called} wait", got[0], wait, traps)
+        expect(f"{called} wait", got[0], wait, traps, ROUNDING)
         traps = {
             "Little's law multiplies the wait by the arrival rate.": wait / rate,
             "That is the number in system. The queue goes with the wait.": exact["mean_in_system"],
             "The order is wait, queue, residence.": exact["mean_residence"],
         }
-        expect(f"{called} queue", got[1], exact["mean_queue"], traps)
+        expect(f"{called} queue", got[1], exact["mean_queue"], traps, ROUNDING)
         traps = {"Add the mean service, not the service rate.": wait + 1 / mean}
-        expect(f"{called} residence", got[2], exact["mean_residence"], traps)
+        expect(f"{called} residence", got[2], exact["mean_residence"], traps, ROUNDING)
     return "In `qlib` this is `qlib.theory.pollaczek_khinchine`."
 
 
@@ -77,7 +78,12 @@ def pollaczek_khinchine(mg1_means: Any) -> str:
 def booked_arrivals(booked_arrivals: Any) -> str:
     rng = np.random.default_rng(1)
     for count, minutes in [(60, 120), (2000, 45)]:
-        times = _numbers(call(booked_arrivals, count, minutes, rng), count, "passenger")
+        if (got := call(booked_arrivals, count, minutes, rng, returns=False)) is None:
+            raise NotYet(
+                "Your function gave `None`. Is a `return` missing? Or did you return "
+                "`times.sort()`? That sorts in place and gives `None`; `np.sort(times)` does not."
+            )
+        times = _numbers(got, count, "passenger")
         if times.min() < 0 or times.max() > minutes:
             raise NotYet(
                 f"With `minutes={minutes}` your times run from {times.min():.4g} to "

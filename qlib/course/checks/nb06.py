@@ -26,6 +26,8 @@ from qlib.course.exercises import NotYet, exercise
 LEFT_OVER = "Jobs from an earlier run are still there. Every run needs a state of its own."
 NOT_SORTED = "A heap's list is not sorted. Take the items out with `heapq.heappop`."
 STOPS_EARLY = "Some are missing. Pop in a loop that runs `while heap:`, and return after it."
+ONE_EACH = "`rvs(size=1)` gives an array. Leave `size` out to get one number."
+NOT_DRAWN = "Draw from the distribution with `rvs`."
 
 
 @exercise("heap_order", "youngest first")
@@ -50,21 +52,31 @@ def heap_order(youngest_first: Any) -> str:
 @exercise("make_jobs", "make the jobs")
 def make_jobs(make_jobs: Any) -> str:
     rng = np.random.default_rng(1)
-    jobs = job_list(call(make_jobs, qlib.constant(3), qlib.constant(2), 4, rng), 4)
-    traps = {
+    two = qlib.constant(2)
+    jobs = job_list(call(make_jobs, qlib.constant(3), two, 4, rng), 4)
+    traps: dict[str, Any] = {
         "Those are the gaps. An arrival is the running total of the gaps.": [3] * 4,
         "The first job arrives after one gap, not at 0.": [0, 3, 6, 9],
         "The order is `Job(arrival, service)`.": [2] * 4,
         "The gaps and the services are swapped.": [2, 4, 6, 8],
+        ONE_EACH: [[3], [6], [9], [12]],
     }
     case = "With every gap 3 and every service 2, the list of"
     expect(f"{case} arrivals", [job.arrival for job in jobs], [3, 6, 9, 12], traps)
-    expect(f"{case} services", [job.service for job in jobs], [2] * 4)
+    traps = {ONE_EACH: [[2]] * 4, NOT_DRAWN: [two] * 4}
+    expect(f"{case} services", [job.service for job in jobs], [2] * 4, traps)
 
     gaps, services = qlib.exponential(rate=2), qlib.exponential(rate=3)
     jobs = job_list(call(make_jobs, gaps, services, 1000, rng), 1000)
     require_drawn("gaps", np.diff([job.arrival for job in jobs], prepend=0), gaps)
     require_drawn("services", np.array([job.service for job in jobs]), services)
+    twins = [call(make_jobs, gaps, services, 4, np.random.default_rng(1)) for _ in range(2)]
+    first, second = ([(job.arrival, job.service) for job in twin] for twin in twins)
+    if not same(first, second):
+        raise NotYet(
+            "Two generators with the same seed gave different jobs, so no run could be repeated. "
+            "Give every call of `rvs` the argument `random_state=rng`."
+        )
     return "Each job carries its own service time, drawn before the run begins."
 
 
@@ -124,7 +136,15 @@ def event_loop(simulate: Any, Job: Any) -> str:
                 "`state.events` is empty, and call the right handler for each kind of event."
             )
         departures = [job.departure for job in done]
-        traps = {"The clock never moves. Set `state.clock` to the event's time.": [0] * len(jobs)}
+        traps = {
+            "The clock never moves. Set `state.clock` to the event's time.": [0] * len(jobs),
+            "Arrivals go to the departure handler. Test `kind == ARRIVAL`, without quotes.": (
+                arrivals
+            ),
+            "Nobody waits. Is your loop inside the `for`? Schedule every arrival first.": np.add(
+                arrivals, services
+            ),
+        }
         wanted = qlib.serve(arrivals, services).departure
         if not same(departures, wanted):
             why = cause(departures, traps) or (
@@ -151,7 +171,9 @@ def dd1_waits(predicted: dict[str, Any]) -> str:
     return "Nobody waits in the first case. In the second, the k-th job waits k − 1."
 
 
-def try_arrival(handler: Any, state: Any, Job: Any, waiting: int, *, free: bool) -> str:
+def try_arrival(
+    handler: Any, state: Any, Job: Any, waiting: int, *, free: bool, ask: str = "Ask `state.busy`."
+) -> str:
     """Require a handler to start or queue a job that arrives at time 7. Return the case."""
     line, job = _line(state, Job, waiting), Job(7, 4)
     server = "a server is free" if free else "no server is free"
@@ -162,7 +184,7 @@ def try_arrival(handler: Any, state: Any, Job: Any, waiting: int, *, free: bool)
     if free:
         _require_started(case, state, job)
     elif job.start is not None or state.events:
-        raise NotYet(f"{case} It should wait, but a service started. Ask `state.busy` first.")
+        raise NotYet(f"{case} It should wait, but a service started. {ask}")
     elif list(state.line) != [*line, job]:
         raise NotYet(f"{case} The job itself should join the end of `state.line`, once.")
     traps = {

@@ -91,7 +91,8 @@ def ggc_arrival_handler(handle_arrival: Any, State: Any, Job: Any) -> str:
         state, free = State(servers), busy < servers
         state.busy = busy
         with _busy(busy, servers):
-            case = try_arrival(handle_arrival, state, Job, waiting, free=free)
+            ask = "A server is free only if `state.busy` is less than `state.servers`."
+            case = try_arrival(handle_arrival, state, Job, waiting, free=free, ask=ask)
             traps = {"`start_service` already adds one.": busy + free + 1}
             expect(f"{case} Afterwards `state.busy`", state.busy, busy + free, traps)
     return "With one server, this is the handler of notebook 06."
@@ -129,12 +130,19 @@ def ggc_invariants(assert_invariants: Any, State: Any) -> str:
         (5, 3, 2, "Jobs wait while a server is free."),
         (3, 0, 2, "Jobs wait while every server is free."),
     ]
-    for servers, busy, waiting, fault in cases:
+    alarms = []
+    for servers, busy, waiting, _ in cases:
         state = State(servers)
         state.busy = busy
         state.line.extend(Job(k, 1) for k in range(waiting))
+        alarms.append(_alarm(assert_invariants, state))
+    if not any(alarms):
+        raise NotYet(
+            'Even on broken states, no `assert` failed. Write `assert condition, "message"` with '
+            "no brackets round the two: a pair in brackets always counts as true."
+        )
+    for (servers, busy, waiting, fault), alarm in zip(cases, alarms, strict=True):
         case = f"With `servers={servers}`, `busy={busy}` and {waiting} waiting,"
-        alarm = _alarm(assert_invariants, state)
         if alarm and not fault:
             raise NotYet(f"{case} an assertion failed. But a right simulator can be in that state.")
         if fault and not alarm:
@@ -234,7 +242,10 @@ def schedule_next_arrival(schedule_next: Any, State: Any) -> str:
     try:
         schedule_next(state)
     except IndexError:
-        raise NotYet("After the last job `to_come` is empty. Test for that first.") from None
+        raise NotYet(
+            "After the last job `to_come` is empty. Test for that first, by its length: "
+            "a deque is never equal to `[]`."
+        ) from None
     if state.events:
         raise NotYet("When `to_come` is empty, nothing should be scheduled.")
     return "One arrival on the heap is all that the loop ever needs."
@@ -298,15 +309,17 @@ def ddc_test(test_ddc: Any) -> str:
         if _alarm(test_ddc, _simulator(), servers):
             raise NotYet(
                 f"With `servers={servers}` your test fails a right simulator. Count k from 0, "
-                "round down with `k // servers`, and remember the `max`."
+                "round down with `k // servers`, and remember the `max` and the brackets of "
+                "`job.wait()`."
             )
     broken = {
         "has one server too many": _simulator(extra=1),
         "serves the last in the line first": _simulator(discipline="lifo"),
         "loses its last job": _simulator(lost=1),
     }
+    caught = (AssertionError, IndexError)  # a test may trip over a lost job before it counts them
     for fault, simulator in broken.items():
-        if not any(_alarm(test_ddc, simulator, servers) for servers in DDC_SERVERS):
+        if not any(_alarm(test_ddc, simulator, c, errors=caught) for c in DDC_SERVERS):
             raise NotYet(
                 f"Your test passes a simulator that {fault}. Run the `Simulator` that you are "
                 "given, and `assert` both the number of jobs and every wait."
@@ -344,7 +357,7 @@ def sakasegawa(approximate_wait: Any) -> str:
                 wanted * rho ** (math.sqrt(2 * servers + 1) - power)
             ),
         }
-        expect_call(approximate_wait, (gaps, services, servers), wanted, traps)
+        expect_call(approximate_wait, (gaps, services, servers), wanted, traps, 0.005)
     return "In `qlib` this is `qlib.theory.sakasegawa`."
 
 
@@ -428,6 +441,7 @@ def stations_in_series(total_residences: Any) -> str:
     ]:
         first = qlib.serve(arrivals, check_ins, desks)
         second = qlib.serve(first.departure, screenings)
+        mixed_up = qlib.serve(np.sort(first.departure), screenings)
         traps = {
             "That is security alone. Count from the arrival at check-in.": second.residence,
             "Those are times on the clock. Take off the arrivals.": second.departure,
@@ -435,7 +449,10 @@ def stations_in_series(total_residences: Any) -> str:
                 first.residence + qlib.serve(arrivals, screenings).residence
             ),
             "Passengers overtake at check-in, so sorting the departures mixes them up.": (
-                qlib.serve(np.sort(first.departure), screenings).departure - arrivals
+                mixed_up.departure - arrivals
+            ),
+            "Do not sort the departures: passengers overtake at check-in, so it mixes them up.": (
+                first.residence + mixed_up.residence
             ),
             "Check-in has `desks` servers.": (
                 qlib.serve(qlib.serve(arrivals, check_ins).departure, screenings).departure
@@ -515,11 +532,13 @@ def _busy(busy: int, servers: int) -> Iterator[None]:
         raise NotYet(f"Of {servers} servers, {busy} {verb} busy. {fault}") from None
 
 
-def _alarm(function: Any, *args: Any) -> bool:
+def _alarm(
+    function: Any, *args: Any, errors: tuple[type[Exception], ...] = (AssertionError,)
+) -> bool:
     """Say whether an assertion fails in the student's function."""
     try:
         call(function, *args, returns=False)
-    except AssertionError:
+    except errors:
         return True
     return False
 

@@ -15,7 +15,7 @@ import qlib
 from qlib.checkin import CheckinRun
 from qlib.course.checks import broken_nb08 as broken
 from qlib.course.checks.broken_nb08 import B, E
-from qlib.course.checks.nb06 import job_list, require_drawn
+from qlib.course.checks.nb06 import NOT_DRAWN, ONE_EACH, job_list, require_drawn
 from qlib.course.compare import call, cause, code, expect, expect_mean, plain, same, shown
 from qlib.course.exercises import NotYet, exercise
 from qlib.schedules import on_duty, schedule
@@ -94,16 +94,15 @@ def make_passengers(make_passengers: Any) -> str:
     services = {E: qlib.constant(3), B: qlib.constant(2)}
     jobs = job_list(call(make_passengers, list(arrivals), list(cabins), services, rng), 4)
     case = f"For arrivals {shown(arrivals)} and cabins {shown(cabins)}, your list of"
-    traps: dict[str, Any] = {
-        "These are arrival times already, not gaps.": np.cumsum(arrivals),
-        "The order is `Job(arrival, service, cabin)`.": [3, 2, 2, 3],
-    }
-    expect(f"{case} arrivals", [job.arrival for job in jobs], arrivals, traps)
-    expect(f"{case} cabins", [job.cabin for job in jobs], cabins)
+    order = {"The order is `Job(arrival, service, cabin)`.": [3, 2, 2, 3]}
+    traps: dict[str, Any] = {"These are arrival times already, not gaps.": np.cumsum(arrivals)}
+    expect(f"{case} arrivals", [job.arrival for job in jobs], arrivals, traps | order)
+    expect(f"{case} cabins", [job.cabin for job in jobs], cabins, order)
     traps = {
         "Everyone got an economy service. Look up `services[cabin]`.": [3] * 4,
         "Everyone got a business service. Look up `services[cabin]`.": [2] * 4,
-        "Draw from the distribution with `rvs`.": [services[cabin] for cabin in cabins],
+        NOT_DRAWN: [services[cabin] for cabin in cabins],
+        ONE_EACH: [[3], [2], [2], [3]],
     }
     what = "When economy always takes 3 and business 2, your list of services"
     expect(what, [job.service for job in jobs], [3, 2, 2, 3], traps)
@@ -131,7 +130,7 @@ def two_class_arrival(handle_arrival: Any, State: Any, Job: Any) -> str:
                     f"A passenger in {own} arrives, with the choices {shown(choices[own])}. "
                     f"The free desks are {shown(free)}."
                 )
-                call(handle_arrival, state, job, returns=False)
+                _handle(handle_arrival, state, job, case)
                 if desk:
                     _require_start(case, state, job, desk, free)
                     if any(state.lines.values()):
@@ -324,6 +323,15 @@ def _business(draw_cabins: Any, count: int, share: float, rng: np.random.Generat
     return [cabin == B for cabin in got]
 
 
+def _handle(handler: Any, state: Any, job: Any, case: str) -> None:
+    """Call a handler. If it raises, the reply will describe the case."""
+    try:
+        call(handler, state, job, returns=False)
+    except Exception as error:
+        error.add_note(case)
+        raise
+
+
 def _try_departure(handler: Any, state: Any, job: Any, lines: dict[str, list[Any]]) -> None:
     desk, choices = job.desk, state.choices[job.desk]
     for cabin, line in lines.items():
@@ -333,7 +341,7 @@ def _try_departure(handler: Any, state: Any, job: Any, lines: dict[str, list[Any
         f"{shown(choices)}. The lines hold {len(lines[E])} in economy and {len(lines[B])} in "
         "business."
     )
-    call(handler, state, job, returns=False)
+    _handle(handler, state, job, case)
     expect(f"{case} The job's `departure`", job.departure, 7)
     if list(state.done) != [job]:
         raise NotYet(f"{case} That job, and no other, should be added to `state.done`.")

@@ -68,7 +68,8 @@ def replay_days(replay: Any) -> str:
         if isinstance(got, pd.Series) or (isinstance(got, list | tuple) and len(got) == 1):
             raise NotYet(
                 "The check's log has two days, and you gave one summary. Serve each day on its "
-                "own, or one day's customers queue behind another's. Return a list, after the loop."
+                "own, or one day's customers queue behind another's. Take the days from the "
+                "argument `log`, not from the notebook's `days`, and return after the loop."
             )
         if not isinstance(got, list | tuple) or len(got) != 2:
             raise NotYet(f"Return a list with a summary for each day. You gave {shown(got)}.")
@@ -100,6 +101,8 @@ def fit_from_zero(fit_family: Any) -> str:
             raise NotYet("Those are the parameters. Make a distribution of them with `family(*…)`.")
         if not hasattr(got, "dist"):
             raise NotYet(f"Return `family` with its parameters filled in. You gave {shown(got)}.")
+        if any(map(np.ndim, got.args)):
+            raise NotYet("The whole tuple went in as one parameter. Spread it with a star, `*`.")
         if got.dist.name != family.name:
             raise NotYet(f"Asked for a {name}, you gave {shown(got)}. Use the argument `family`.")
         if abs(start := got.ppf(0)) > 1e-9:
@@ -203,6 +206,8 @@ def trim_schedule(trim: Any) -> str:
             "That is one step too far. Keep a cut only if the plan with the cut is good enough.": (
                 np.subtract(least, 1)
             ),
+            "A cut that failed stayed in the plan. `trial = plan` is the same list under another "
+            "name, and `list(plan)` is a copy.": [least[0] - 1, *np.subtract(staff[1:], 1)],
             "Nothing was cut. Ask `good_enough` about a plan with one server fewer.": staff,
             "Each shift lost one server at most. Keep cutting while you can.": np.maximum(
                 np.subtract(staff, 1), least

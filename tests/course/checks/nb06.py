@@ -132,6 +132,16 @@ def sort_and_take(line):
     return line.pop(0)
 
 
+def all_depart(jobs):
+    for job in jobs:
+        job.departure = job.arrival
+    return jobs
+
+
+def rounded(function, digits):
+    return lambda *args: np.round(function(*args), digits)
+
+
 def dd1(second):
     return {"gap 3, service 2": np.zeros(5), "gap 2, service 3": second}
 
@@ -147,6 +157,8 @@ RIGHT = [
     ("event_loop", loop(), Job),
     ("dd1_waits", dd1(range(5))),
     ("pollaczek_khinchine", formula()),
+    ("pollaczek_khinchine", rounded(formula(), 4)),
+    ("pollaczek_khinchine", rounded(formula(), 2)),
     ("booked_arrivals", lambda n, minutes, rng: sorted(minutes * rng.random() for _ in range(n))),
     ("queues_met", day(CHECK_IN)),
     ("longest_queues", over_days(lambda run: max(run.queue_seen))),
@@ -162,6 +174,9 @@ WRONG = [
     ("make_jobs", jobs_from(list, each), "running total"),
     ("make_jobs", jobs_from(lambda gaps: np.cumsum(gaps) - gaps, each), "not at 0"),
     ("make_jobs", jobs_from(draw=once), "services repeat"),
+    ("make_jobs", jobs_from(lambda gaps: np.cumsum(gaps)[:, None], each), "Leave `size` out"),
+    ("make_jobs", jobs_from(draw=lambda services, n, _: [services] * n), "with `rvs`"),
+    ("make_jobs", jobs_from(draw=lambda services, n, _: services.rvs(size=n)), "random_state=rng"),
     ("make_jobs", lambda *_: [(3, 2)] * 4, "`Job` objects"),
     ("jobs_by_arrival", lambda jobs: [(job.arrival, job) for job in jobs], Job, "objects alone"),
     ("jobs_by_arrival", lambda jobs: sorted(jobs, key=lambda job: job.service), Job, "first field"),
@@ -183,6 +198,8 @@ WRONG = [
     ("event_loop", loop(state=State()), Job, "earlier run"),
     ("event_loop", loop(clock=lambda now, time: now), Job, "clock never moves"),
     ("event_loop", loop(clock=lambda now, time: now + time), Job, "set the clock to its time"),
+    ("event_loop", all_depart, Job, "without quotes"),
+    ("event_loop", lambda jobs: [loop()([job])[0] for job in jobs], Job, "inside the `for`"),
     ("event_loop", loop(most=4), Job, "1 of the 4 jobs"),
     ("dd1_waits", dd1([3, 4, 5, 6, 7]), "residences"),
     ("dd1_waits", dd1([1, 2, 3, 4, 5]), "server idle"),
@@ -196,6 +213,7 @@ WRONG = [
     ("booked_arrivals", lambda n, minutes, rng: rng.uniform(0, minutes, n).cumsum(), "not gaps"),
     ("booked_arrivals", lambda n, minutes, rng: np.linspace(0, minutes, n), "evenly spaced"),
     ("booked_arrivals", lambda n, minutes, rng: np.sort(rng.random(n)), "drawn from"),
+    ("booked_arrivals", lambda n, minutes, rng: rng.uniform(0, minutes, n).sort(), "in place"),
     ("queues_met", day(stats.uniform(1, 3)), "U[1, 4]"),
     ("queues_met", day(stats.randint(1, 4)), "services repeat"),
     ("queues_met", day(CHECK_IN, lambda run: Counter(run.wait)), "`Counter` of `run.queue_seen`"),

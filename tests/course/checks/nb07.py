@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import qlib
-from tests.course.checks.nb06 import Job, arrival, departure
+from tests.course.checks.nb06 import Job, arrival, departure, rounded
 
 
 class State:
@@ -107,6 +107,27 @@ def ddc(wait=lambda k, c: math.floor(k / c) * max(60 - 10 * c, 0), counts=True, 
     return test_ddc
 
 
+def ddc_by_index(Simulator, servers):
+    done = Simulator(qlib.constant(10), qlib.constant(60), servers, count=50, seed=1).run()
+    for k in range(50):
+        assert done[k].wait() == k // servers * max(60 - 10 * servers, 0)
+    assert len(done) == 50
+
+
+def ddc_without_brackets(Simulator, servers):
+    assert Simulator(qlib.constant(10), qlib.constant(60), servers, 50, 1).run()[0].wait == 0
+
+
+def asserts_a_pair(state):
+    pair = (0 <= state.busy <= state.servers, "The count is out of range.")
+    assert pair
+
+
+def compares_with_a_list(state):
+    if state.to_come != []:
+        next_arrival(guarded=False)(state)
+
+
 def approximation(per=1, below=1, square=2, time=1, root=lambda c: (2 * c + 2) ** 0.5 - 1):
     def approximate_wait(gaps, services, c):
         rho = services.mean() / gaps.mean() / c**per
@@ -184,7 +205,9 @@ RIGHT = [
     ("ggc_class", ggc()),
     ("ddc_departures", seventh()),
     ("ddc_test", ddc()),
+    ("ddc_test", ddc_by_index),
     ("sakasegawa", approximation()),
+    ("sakasegawa", rounded(approximation(), 2)),
     ("airport_measures", day()),
     ("desk_sweep", sweeping()),
     ("fewest_desks", {window: fewest_by_simulation(window) for window in (60, 90, 120)}),
@@ -194,7 +217,7 @@ RIGHT = [
 
 WRONG = [
     ("ggc_arrival_handler", arrival(), State, Job, "Of 3 servers, 2 are busy"),
-    ("ggc_arrival_handler", arrival(lambda s: s.busy <= s.servers), State, Job, "should wait"),
+    ("ggc_arrival_handler", arrival(lambda s: s.busy <= s.servers), State, Job, "is less than"),
     ("ggc_arrival_handler", counted_twice, State, Job, "already adds one"),
     ("ggc_departure_handler", frees_all, State, Job, "Only one server has finished"),
     ("ggc_departure_handler", departure(freed=0), State, Job, "Take one off"),
@@ -204,6 +227,7 @@ WRONG = [
     ("ggc_invariants", invariants(over=-1), State, "a right simulator can be"),
     ("ggc_invariants", invariants(may_wait=lambda s: s.busy > 0), State, "a server is free"),
     ("ggc_invariants", lambda state: 0 <= state.busy <= state.servers, State, "no `assert`"),
+    ("ggc_invariants", asserts_a_pair, State, "no brackets round the two"),
     ("station_loop", station(most=4), Job, "0 of the 5 jobs"),
     ("station_loop", station(moves=False), Job, "Set `self.clock`"),
     ("station_loop", station(inspects="never"), Job, "after each handler"),
@@ -219,6 +243,7 @@ WRONG = [
     ("schedule_next_arrival", next_arrival(take=lambda pairs: pairs[0]), State, "should leave"),
     ("schedule_next_arrival", next_arrival(kind="departure"), State, "`ARRIVAL`"),
     ("schedule_next_arrival", next_arrival(guarded=False), State, "is empty"),
+    ("schedule_next_arrival", compares_with_a_list, State, "never equal to `[]`"),
     ("ggc_class", ggc(lambda self: 0), "only 1 came back"),
     ("ggc_class", ggc(lambda self: int(not self.line)), "whether the job waits or not"),
     ("ggc_class", ggc(lambda self: 2), "and only one"),
@@ -230,6 +255,7 @@ WRONG = [
     ("ddc_departures", seventh(c2=200), "hand table"),
     ("ddc_test", ddc(lambda k, c: k / c * max(60 - 10 * c, 0)), "`servers=2` your test fails"),
     ("ddc_test", ddc(lambda k, c: k // c * (60 - 10 * c)), "`servers=7` your test fails"),
+    ("ddc_test", ddc_without_brackets, "brackets of `job.wait()`"),
     ("ddc_test", ddc(counts=False), "loses its last job"),
     ("ddc_test", ddc(first=1), "one server too many"),
     ("sakasegawa", approximation(per=2), "load by c twice"),
@@ -253,6 +279,11 @@ WRONG = [
     ("fewest_desks", {60: 10, 90: 7, 120: 5}, "so do fewer"),
     ("stations_in_series", series(since=lambda first, second: second.arrival), "security alone"),
     ("stations_in_series", series(lambda run: np.sort(run.departure)), "overtake"),
+    (
+        "stations_in_series",
+        series(lambda run: np.sort(run.departure), lambda one, two: two.arrival - one.residence),
+        "Do not sort",
+    ),
     ("unequal_speeds", starting(place=0), hand_back, "fastest"),
     ("unequal_speeds", starting(power=0), hand_back, "`job.service / speed`"),
     ("unequal_speeds", starting(power=1), hand_back, "divide by the speed"),

@@ -67,6 +67,11 @@ def passengers(need=lambda services, cabin, rng: services[cabin].rvs(random_stat
     return make_passengers
 
 
+def cabin_before_service(arrivals, cabins, services, rng):
+    jobs = passengers()(arrivals, cabins, services, rng)
+    return [Job(job.arrival, job.cabin, job.service) for job in jobs]
+
+
 class State:
     """Unlike the notebook's: deques, and at a tie departures go first."""
 
@@ -196,6 +201,15 @@ WRONG = [
     ("make_passengers", passengers(lambda s, c, rng: s[E].rvs()), "an economy service"),
     ("make_passengers", passengers(lambda s, c, rng: s[c].mean()), "services repeat"),
     ("make_passengers", passengers(lambda s, c, rng: s[c]), "with `rvs`"),
+    ("make_passengers", passengers(lambda s, c, rng: s[c].rvs(size=1)), "Leave `size` out"),
+    ("make_passengers", cabin_before_service, "The order is"),
+    (
+        "two_class_arrival",
+        arrival(lambda state, job: [state.choices[job.cabin][k] for k in (0, 1)]),
+        State,
+        Job,
+        "with the choices `['economy']`",
+    ),
     ("two_class_arrival", arrival(lambda state, job: [job.cabin]), State, Job, "none started"),
     ("two_class_arrival", arrival(lambda state, job: [E, B]), State, Job, "its desk is"),
     ("two_class_arrival", arrival(lambda _, job: SHARED[job.cabin]), State, Job, "should wait"),

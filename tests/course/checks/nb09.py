@@ -94,6 +94,19 @@ def each_shift_alone(staff, good_enough):
     ]
 
 
+def trial_is_no_copy(staff, good_enough):
+    for shift in range(len(staff)):
+        trial = staff
+        trial[shift] -= 1
+        while good_enough(trial):
+            trial[shift] -= 1
+    return staff
+
+
+def another_log(log, servers, hours):
+    return replay()(pd.DataFrame({"day": [0], "arrival": [65], "service": [1]}), servers, hours)
+
+
 def confirm(days=200, seed=7, result=qlib.confidence_interval):
     return lambda one_day: result(qlib.replicate_scenario(one_day, days, seed).on_time)
 
@@ -123,12 +136,14 @@ WRONG = [
     ("servers_from_overlaps", overlaps(operator.lt, operator.gt), "that is starting, too"),
     ("servers_from_overlaps", lambda starts, ends: len(starts), "that have ended"),
     ("replay_days", replay(form=lambda summaries: summaries[0]), "you gave one summary"),
+    ("replay_days", another_log, "not from the notebook's `days`"),
     ("replay_days", replay(whole_log=True), "both days in one line"),
     ("replay_days", replay(window=False), "since midnight"),
     ("replay_days", replay(staff=1), "Pass `servers` on"),
     ("replay_days", replay(form=lambda days: [day.mean_wait for day in days]), "Each item"),
     ("fit_from_zero", lambda family, x: family(*family.fit(x)), "should start at 0"),
     ("fit_from_zero", lambda family, x: family(*family.fit(x, loc=0)), "only a first guess"),
+    ("fit_from_zero", lambda family, x: family(family.fit(x, floc=0)), "with a star"),
     ("fit_from_zero", lambda family, x: family.fit(x, floc=0), "Those are the parameters"),
     ("fit_from_zero", lambda family, x: fit_by_keywords(stats.gamma, x), "argument `family`"),
     ("fit_from_zero", lambda family, x: fit_by_keywords(family, 60 * x), "mean and standard"),
@@ -157,6 +172,7 @@ WRONG = [
     ("trim_schedule", lambda *args: np.subtract(from_the_last_shift(*args), 1), "too far"),
     ("trim_schedule", lambda staff, good_enough: staff, "Nothing was cut"),
     ("trim_schedule", lambda staff, good_enough: [n - 1 for n in staff], "Keep cutting"),
+    ("trim_schedule", trial_is_no_copy, "is a copy"),
     ("trim_schedule", each_shift_alone, "with the earlier cuts"),
     ("confirm_on_fresh_days", confirm(seed=1), "on which the plan was tuned"),
     ("confirm_on_fresh_days", confirm(days=30), "You simulated 30"),
