@@ -69,7 +69,8 @@ def plot_intervals(ax: Axes, x: ArrayLike, intervals: Sequence[Interval], **styl
     means = [interval.mean for interval in intervals]
     half_widths = [interval.half_width for interval in intervals]
     look: Role = {"marker": "o", "markersize": 5, "capsize": 4, **SIMULATION, **style}
-    ax.errorbar(x, means, half_widths, **(look | {"linestyle": "none"}))
+    look["linestyle"] = "none"
+    ax.errorbar(x, means, half_widths, **look)
 
 
 def _thinned(count: int) -> np.ndarray:

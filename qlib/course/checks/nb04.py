@@ -232,24 +232,24 @@ def trim_both_ends(steady_part: Any) -> str:
         ([[4, 5, 6, 5], [5, 5, 4, 4, 5, 6]], 7),
         ([[6, 4, 4], [4, 4, 4], [5, 6, 4, 6]], 4.5),
     ]
-    for streams, warm_up in cases:
+    for streams, warmup in cases:
         times, end = np.cumsum(qlib.superpose(streams)), min(map(sum, streams))
-        wanted = times[(times > warm_up) & (times <= end)]
-        if same(call(steady_part, [list(gaps) for gaps in streams], warm_up), wanted[:-1]):
+        wanted = times[(times > warmup) & (times <= end)]
+        if same(call(steady_part, [list(gaps) for gaps in streams], warmup), wanted[:-1]):
             continue  # stopping just before that last visit is as good
         late = "The thin end is still there. Stop as soon as *any* patient runs out of visits."
         traps = {
             "Nothing is trimmed yet.": times,
-            late: times[times > warm_up],
-            late + " You stop at the last.": times[times > warm_up][:-1],
+            late: times[times > warmup],
+            late + " You stop at the last.": times[times > warmup][:-1],
             "The patient who finishes first need not be `streams[0]`. Look at them all.": (
-                times[(times > warm_up) & (times <= sum(streams[0]))]
+                times[(times > warmup) & (times <= sum(streams[0]))]
             ),
             "Nothing is left. A patient's last visit is at the sum of their gaps.": [],
             "The start, when all patients are in step, is still there.": times[times <= end],
             "Return the arrival times, not the gaps.": np.diff(wanted),
         }
-        expect_call(steady_part, (streams, warm_up), wanted, traps)
+        expect_call(steady_part, (streams, warmup), wanted, traps)
     return "What is left is the steady state, with every patient still coming."
 
 

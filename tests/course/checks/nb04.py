@@ -49,7 +49,7 @@ def times(streams):
 
 
 def trim(keep):
-    return lambda s, warm_up: [t for t in times(s) if keep(t, warm_up, [*map(sum, s)])]
+    return lambda s, warmup: [t for t in times(s) if keep(t, warmup, [*map(sum, s)])]
 
 
 def counted(sample, edges):
