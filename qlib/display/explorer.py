@@ -1,9 +1,11 @@
 """The explorer: sliders that redraw a picture.
 
-It is quick because one figure lasts for all redraws, its margins are set and not searched for, and
-each picture is drawn once and lightly compressed.
+It is quick because two figures take turns: while one's picture travels to the browser, the other
+gets new axes for the next. Margins are set and not searched for, and each picture is drawn once and
+lightly compressed.
 """
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +15,9 @@ from matplotlib.figure import Figure
 from qlib.display.controls import Live
 from qlib.display.pictures import add_legend, add_panels, png
 from qlib.display.style import DPI, HEIGHT, WIDTH
+
+TICKS = 8
+"""About as many ticks as an axis needs. Matplotlib makes any more itself."""
 
 
 def explore(
@@ -41,18 +46,38 @@ class Explorer(Live):
         stacked: bool,
         sliders: dict[str, widgets.Widget],
     ) -> None:
-        self.figure = Figure(figsize=(WIDTH / DPI, HEIGHT / DPI), dpi=DPI)
+        self.figure, self._spare = (Figure((WIDTH / DPI, HEIGHT / DPI), DPI) for _ in range(2))
         self.panels, self.stacked = panels, stacked
+        self._axes = self._new_axes(self._spare)
         layout = {"width": "100%", "margin": "4px 0 0 0"}
         super().__init__(draw, sliders, widgets.Image(format="png", layout=layout))
         self.add_class("qlib-explorer")
 
     def update(self, settings: dict[str, Any]) -> None:
-        # New axes cost no more than cleared ones, and keep nothing of the last picture.
-        for ax in self.figure.axes:
-            self.figure.delaxes(ax)
-        self.figure.clear()
-        self.function(add_panels(self.figure, self.panels, self.stacked), **settings)
+        self.figure, self._spare = self._spare, self.figure
+        try:
+            self.function(self._axes, **settings)
+            self._lay_out()
+            self.picture.value = png(self.figure, quick=True)
+            time.sleep(0.005)  # a thread sends the picture, and would be held up by our next job
+        finally:
+            self._axes = self._new_axes(self._spare)
+
+    def still(self) -> bytes:
+        return png(self.figure)
+
+    def _new_axes(self, figure: Figure) -> Any:
+        # New axes cost no more than cleared ones, and keep nothing of an earlier picture.
+        for ax in figure.axes:
+            figure.delaxes(ax)
+        figure.clear()
+        axes = add_panels(figure, self.panels, self.stacked)
+        for ax in figure.axes:  # ticks are slow to make, and matplotlib would wait until it draws
+            ax.xaxis.get_major_ticks(TICKS)
+            ax.yaxis.get_major_ticks(TICKS)
+        return axes
+
+    def _lay_out(self) -> None:
         legend = add_legend(self.figure, "lower center")
         below = 54 + (legend.get_window_extent().height if legend else 0)
         self.figure.subplots_adjust(
@@ -63,7 +88,3 @@ class Explorer(Live):
             wspace=0.14 * self.panels,
             hspace=0.14,
         )
-        self.picture.value = png(self.figure, quick=True)
-
-    def still(self) -> bytes:
-        return png(self.figure)

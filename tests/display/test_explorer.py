@@ -52,7 +52,24 @@ def test_a_picture_keeps_nothing_of_the_one_before():
     box.sliders["fancy"].value = 1
     assert box.picture.value != first and not box.error.value
     box.sliders["fancy"].value = 0
-    assert box.picture.value == first
+    for _ in range(3):
+        assert box.picture.value == first
+        box.refresh()
+
+
+def test_a_picture_that_failed_halfway_leaves_nothing_behind():
+    def draw(ax, fail):
+        ax.plot([1, 2 + 5 * fail])
+        assert not fail
+
+    box = explorer(draw, fail=slider("Fail", 0, 1))
+    first = box.picture.value
+    box.sliders["fail"].value = 1
+    assert box.error.value
+    box.sliders["fail"].value = 0
+    for _ in range(3):
+        assert box.picture.value == first
+        box.refresh()
 
 
 def test_a_slider_shows_as_many_decimals_as_its_step():
