@@ -5,12 +5,13 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import comparison, lessons, scaling, sliders
+from benchmarks import comparison, lessons, logs, scaling, sliders
 
 PARTS = {
     "peers": comparison.report,
     "scaling": scaling.report,
     "lessons": lessons.report,
+    "logs": logs.report,
     "sliders": sliders.report,
 }
 

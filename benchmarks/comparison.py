@@ -1,5 +1,7 @@
 """qlib beside SimPy and Ciw: the same models in the same run, each held against theory."""
 
+import statistics
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -14,6 +16,9 @@ CASES = {
     "M/M/5, 1000 replications of 1000": Case(5, 1000, replications=1000),
     "M/M/5, two priority classes, a million": Case(5, 1_000_000, priorities=True),
 }
+REPEATS: dict[Callable, int] = {with_qlib: 7, with_simpy: 1, with_ciw: 1, only_drawing: 7}
+# Turn and turn about, so that a busy spell of the machine slows both sides of the ratio alike.
+TURNS: list[Callable] = [*[with_qlib, with_simpy, only_drawing] * 3, with_ciw]
 
 
 def exact_wait(case: Case) -> float:
@@ -43,14 +48,16 @@ def report() -> None:
         "model", "qlib", "SimPy", "Ciw", "only drawing", "qlib against SimPy", "mean waits; exact"
     )
     for name, case in CASES.items():
-        exact, seconds, waits = exact_wait(case), [], []
-        for simulator, repeats in [(with_qlib, 7), (with_simpy, 1), (with_ciw, 1)]:
-            taken, means = timed(partial(simulator, case), repeats)
-            interval = qlib.confidence_interval(means, level=0.999)
-            if exact not in interval:
-                raise SystemExit(f"{name}: {simulator.__name__} gives {interval}, not {exact:.4f}.")
-            seconds.append(taken)
-            waits.append(f"{interval.mean:.3f}")
-        seconds.append(timed(partial(only_drawing, case), 7)[0])
-        times = [f"{taken:.3g} s" for taken in seconds]
-        row(name, *times, f"{seconds[1] / seconds[0]:.0f}×", f"{', '.join(waits)}; {exact:.3f}")
+        exact, waits = exact_wait(case), {}
+        seconds: dict[Callable, list[float]] = {simulator: [] for simulator in REPEATS}
+        for simulator in TURNS:
+            taken, means = timed(partial(simulator, case), REPEATS[simulator])
+            seconds[simulator].append(taken)
+            if means is not None:
+                interval = qlib.confidence_interval(means, level=0.999)
+                if exact not in interval:
+                    raise SystemExit(f"{name}: {simulator.__name__} gives {interval}, not {exact}.")
+                waits[simulator] = f"{interval.mean:.3f}"
+        medians = [statistics.median(each) for each in seconds.values()]
+        times, ratio = [f"{taken:.3g} s" for taken in medians], medians[1] / medians[0]
+        row(name, *times, f"{ratio:.0f}×", f"{', '.join(waits.values())}; {exact:.3f}")

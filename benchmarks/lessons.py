@@ -1,6 +1,5 @@
 """The heavy jobs of the lessons, and each notebook's Run All."""
 
-import io
 from collections.abc import Callable
 from functools import partial
 
@@ -29,11 +28,6 @@ def _overloaded(customers: int, servers: int | dict[int, int]) -> object:
     return qlib.simulate(*model, seed=1, priorities=stats.bernoulli(0.75))
 
 
-def _reading(rows: int) -> Callable[[], object]:
-    lines = ["arrival,start,end", *(f"{3 * k},{3 * k + 1},{3 * k + 2.5}" for k in range(rows))]
-    return lambda: qlib.read_log(io.BytesIO("\n".join(lines).encode()))
-
-
 def report() -> None:
     periods = np.random.default_rng(1).poisson([[5], [6], [2]], (3, MILLION))
     control = {"extra": periods[2], "switch_on": 20}
@@ -48,8 +42,6 @@ def report() -> None:
         "100,000 customers with priorities at load 1.6": partial(_overloaded, MILLION // 10, 5),
         "a million of them": partial(_overloaded, MILLION, 5),
         "a million of them on a staffing schedule": partial(_overloaded, MILLION, {0: 4, 9: 5}),
-        "reading a CSV log of 10,000 rows": _reading(10_000),
-        "reading one of 100,000 rows": _reading(100_000),
     }
     header("job", "seconds")
     for name, job in jobs.items():
