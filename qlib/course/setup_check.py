@@ -27,7 +27,7 @@ def check_setup() -> None:
 
 
 def _python_faults() -> list[str]:
-    if sys.version_info[:2] >= (3, 11):
+    if sys.version_info[:2] >= (3, 11):  # noqa: UP036 (the kernel may be another Python)
         return []
     return [f"This is Python {sys.version.split()[0]}. Install a newer one.", RESTART]
 
