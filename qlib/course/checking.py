@@ -65,8 +65,8 @@ def ready(*names: str) -> bool:
     for name in names:
         if _latest.get(name) != RIGHT:
             _say(
-                f"This cell runs your own code. Finish the exercise *{_exercise(name).title}* "
-                "first, then run this cell again.",
+                f"This cell runs your own code. Finish the exercise *{_exercise(name).title}*, "
+                "and then run this cell again.",
                 _COLOURS[NOT_TRIED],
             )
             return False

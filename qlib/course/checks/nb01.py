@@ -78,7 +78,7 @@ def hand_table(rows: dict[int, Any], mean_residence: Any) -> str:
         }
         for got, (column, wanted, rule) in zip(row, columns, strict=True):
             if got is ...:
-                raise NotYet(f"So far so good. {whose} {column} is the next `...` to fill in.")
+                raise NotYet(f"No slip up to here. {whose} {column} is the next `...` to fill in.")
             if not same(got, wanted):
                 why = cause(got, traps.get(column))
                 raise NotYet(f"{whose} {column} is not {shown(got)}.{why} {rule}")

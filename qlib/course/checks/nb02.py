@@ -243,7 +243,7 @@ def hand_table_areas(means: dict[str, Any]) -> str:
     }
     for name, (wanted, advice, traps) in questions.items():
         if means[name] is ...:
-            raise NotYet(f"So far so good. `{name}` is the next `...` to fill in.")
+            raise NotYet(f"No slip up to here. `{name}` is the next `...` to fill in.")
         expect_worked_out(f"`{name}`", means[name], wanted, advice, traps, tolerance=0.0051)
     return "One area, divided in two ways, gave you both the mean queue and the mean wait."
 

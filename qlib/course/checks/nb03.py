@@ -42,7 +42,7 @@ def five_run_interval(mean: Any, s: Any, low: Any, high: Any) -> str:
     ]
     for name, got, wanted, how, traps in questions:
         if got is ...:
-            raise NotYet(f"So far so good. `{name}` is the next `...` to fill in.")
+            raise NotYet(f"No slip up to here. `{name}` is the next `...` to fill in.")
         expect_worked_out(f"`{name}`", got, wanted, how, traps, tolerance=0.001)
     return "The interval holds the true value, 3, and it warns you not to trust the first decimal."
 

@@ -44,7 +44,7 @@ def periods_by_hand(departures: Any, queue: Any) -> str:
         ]
         for what, got, wanted, rule in entries:
             if got is ...:
-                raise NotYet(f"So far so good. Period {k + 3}'s {what} is the next to fill in.")
+                raise NotYet(f"No slip up to here. Period {k + 3}'s {what} is the next to fill in.")
             if not same(got, wanted):
                 early = "Nobody is served in the period in which they came."
                 why = cause(got, {early: min(q + a, s)} if what != "Q" else None)

@@ -129,7 +129,7 @@ WRONG = [
     ("hand_table_areas", AREAS | {"utilization": 17}, "That is the area"),
     ("hand_table_areas", AREAS | {"mean_in_system": 1.45}, "only while she is busy"),
     ("hand_table_areas", AREAS | {"mean_wait": 9 / 16}, "no factor of 2"),
-    ("hand_table_areas", AREAS | {"mean_wait": ...}, "So far so good"),
+    ("hand_table_areas", AREAS | {"mean_wait": ...}, "No slip up to here"),
     ("time_average", lambda t, n, end: np.mean(n), "average over events"),
     ("time_average", lambda t, n, end: n[1:] @ spells(t, end) / end, "not from the one before"),
     ("time_average", lambda t, n, end: n[:-1] @ np.diff(t) / end, "past the end of the run"),

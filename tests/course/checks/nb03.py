@@ -62,7 +62,7 @@ RIGHT = [
 WRONG = [
     ("five_run_interval", 3.0018, 0.2374, 2.7071, 3.2965, "`ddof=1`"),
     ("five_run_interval", 3.0018, 0.0704, ..., ..., "That is the variance"),
-    ("five_run_interval", 3.0018, 0.2654, ..., ..., "So far so good. `low`"),
+    ("five_run_interval", 3.0018, 0.2654, ..., ..., "No slip up to here. `low`"),
     ("five_run_interval", 3.0018, 0.2654, 2.7692, 3.2345, "1.96"),
     ("five_run_interval", 3.0018, 0.2654, 2.6967, 3.3069, "degrees of freedom"),
     ("five_run_interval", 3.0018, 0.2654, 2.2650, 3.7386, "√n is missing"),

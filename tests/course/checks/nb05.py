@@ -109,7 +109,7 @@ RIGHT = [
 WRONG = [
     ("periods_by_hand", [4, 6, 2], [3, 0, 5], "period in which they came"),
     ("periods_by_hand", [4, 3, 2], [3, 0, 5], "Period 4's Q is not `0`"),
-    ("periods_by_hand", [4, ..., ...], [3, ..., ...], "So far so good. Period 4's"),
+    ("periods_by_hand", [4, ..., ...], [3, ..., ...], "No slip up to here. Period 4's"),
     ("periods_by_hand", [2, 3, 4, 3, 2], [4, 7, 3, 3, 8], "three numbers"),
     ("period_recursion", recursion(too_soon), "served in their own period"),
     ("period_recursion", recursion(lambda q, a, s: q - s + a), "whole capacity"),
