@@ -12,8 +12,11 @@ from qlib.models import checked_model
 from qlib.runs import Run
 from qlib.schedules import Staffing
 
-BLOCK = 250_000
-"""How many customers `replicate` holds at once, unless a single run has more."""
+BLOCK, ONE_SERVER_BLOCK = 250_000, 50_000
+"""How many customers `replicate` holds at once, unless a single run has more.
+
+Several servers gain from many runs in step. One server is quickest within the processor's cache.
+"""
 
 
 def simulate(
@@ -62,8 +65,9 @@ def replicate(
         gaps, services, servers, customers, until, seed, discipline, priorities, warmup
     )
     rows = np.empty((validate.replications(replications), len(measures.MEASURES)))
+    at_once = ONE_SERVER_BLOCK if model.staff == {0: 1} else BLOCK
     with tqdm(total=len(rows), disable=None if progress else True, delay=1, unit="run") as bar:
-        for block in _blocks(len(rows), max(1, BLOCK // model.size)):
+        for block in _blocks(len(rows), max(1, at_once // model.size)):
             rows[block] = model.summaries(block)
             bar.update(len(block))
     numbers = pd.RangeIndex(1, len(rows) + 1, name="replication")

@@ -101,6 +101,7 @@ def test_more_replications_leave_the_earlier_ones_as_they_were(length, options, 
     settings = {"gaps": exponential(rate=2), "services": SERVICES, "seed": 0, **length, **options}
     many = qlib.replicate(**settings, replications=30)
     monkeypatch.setattr(qlib.simulation, "BLOCK", 500)
+    monkeypatch.setattr(qlib.simulation, "ONE_SERVER_BLOCK", 500)
     pd.testing.assert_frame_equal(
         qlib.replicate(**settings, replications=5), many[:5], check_exact=True
     )
