@@ -32,8 +32,8 @@ def _clock_times(rows: int) -> pd.DataFrame:
 
 def _save_workbook(table: pd.DataFrame, path: Path) -> None:
     """Keep the times as time cells, as a spreadsheet does. pandas would save them as text."""
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet()
+    book = openpyxl.Workbook()
+    sheet = book.worksheets[0]
     for cells in [list(table), *table.itertuples(index=False)]:
         sheet.append(cells)
     book.save(path)
