@@ -20,6 +20,8 @@ LULL = 240
 """The longest gap, in minutes, across which a clock is followed past noon or midnight."""
 BREAK = 120
 """A gap that is long enough to lie between two days of observation."""
+DAWN = 360
+"""A day that starts between 1:00 and this, with no AM or PM, may well be an afternoon."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,28 @@ def find_days(
         _join_nights(day, minutes, date)
     day[day >= 0] = pd.factorize(day[day >= 0])[0]
     return day, minutes
+
+
+def afternoons(
+    arrivals: Arrivals, table: Table, day: Ints, minutes: Floats, afternoon: bool | None
+) -> NDArray[np.bool_]:
+    """Say which rows belong to a day that starts at 1:05, say, and means 13:05.
+
+    Left to itself, such a day is read as written, unless the other days start hours later.
+    """
+    rows = pd.DataFrame({"minutes": minutes, "am_pm": arrivals.am_pm})[day >= 0]
+    days = rows.groupby(day[day >= 0])
+    first, last = days["minutes"].min(), days["minutes"].max()
+    early = first.between(60, DAWN, inclusive="left") & (last < HALF_DAY) & ~days["am_pm"].any()
+    early &= arrivals.clock
+    apart = early & (first < first[~early].min() - BREAK)
+    if afternoon is None and apart.any():
+        raise ValueError(
+            f"The day at line {table.lines[np.argmax(day == apart.idxmax())]} has no AM or PM, "
+            "and starts hours before the others. Pass afternoon=True if the days that start from "
+            "1:00 to 5:59 are afternoons, or afternoon=False if they are early mornings."
+        )
+    return np.isin(day, first.index[early & bool(afternoon)])
 
 
 def _day_keys(
@@ -185,7 +209,7 @@ def _breaks(times: Floats, written: Floats) -> list[int]:
     # Past noon, 9:00 after 5:00 may be this evening or the next morning. So too past midnight.
     moved = times - written
     pauses = (steps >= np.where(moved[1:] % DAY, BREAK, LULL)) & (moved[:-1] > 0)
-    pauses &= (moved[1:] == moved[:-1]) & (written[1:] >= 6 * 60)
+    pauses &= (moved[1:] == moved[:-1]) & (written[1:] >= DAWN)
     pauses[:-1] &= steps[1:] > -60
     pauses[1:] &= steps[:-1] > -60
     return sorted([*places, *(np.flatnonzero(pauses) + 1).tolist()])

@@ -5,7 +5,7 @@ import warnings
 import pandas as pd
 
 from qlib import validate
-from qlib.logs.days import find_days
+from qlib.logs.days import HALF_DAY, afternoons, find_days
 from qlib.logs.files import Source, name_of, read_sheets
 from qlib.logs.table import Choice, Table, find_table
 from qlib.logs.units import UNITS
@@ -27,6 +27,7 @@ def read_log(
     service_unit: str | None = None,
     decimal: str | None = None,
     one_day: bool | None = None,
+    afternoon: bool | None = None,
 ) -> pd.DataFrame:
     r"""Read a log with a row for each customer, from CSV, tab-separated text or .xlsx.
 
@@ -45,6 +46,7 @@ def read_log(
     - `service_unit`: the same, for the service column alone.
     - `decimal`: the decimal mark, "." or ",".
     - `one_day`: whether times that start again, with no new date, belong to the same day.
+    - `afternoon`: whether a day that starts from 1:00 to 5:59, with no AM or PM, is after noon.
 
     >>> import io
     >>> read_log(io.BytesIO(b"Arrived;Start;End\n9:01;9:01;9:04\n9:03;9:04;9:06:30"))
@@ -60,6 +62,7 @@ def read_log(
     _one_of("service_unit", service_unit, UNITS)
     _one_of("decimal", decimal, (".", ","))
     _one_of("one_day", one_day, (True, False))
+    _one_of("afternoon", afternoon, (True, False))
     name = name_of(path)
     try:
         with warnings.catch_warnings():
@@ -68,7 +71,7 @@ def read_log(
         if not table.lines:
             _refuse_empty(table.set_aside)
         visits = read_visits(table, unit, service_unit, decimal)
-        log = _assemble(table, visits, one_day)
+        log = _assemble(table, visits, one_day, afternoon)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
     _warn(name, log.attrs["set_aside"], [*table.notes, *visits.notes, *_worth_a_look(log, table)])
@@ -91,9 +94,12 @@ def _refuse_empty(set_aside: list[tuple[int, str]]) -> None:
     raise ValueError(f"No row can be used.\n{_listed(set_aside)}")
 
 
-def _assemble(table: Table, visits: Visits, one_day: bool | None) -> pd.DataFrame:
+def _assemble(
+    table: Table, visits: Visits, one_day: bool | None, afternoon: bool | None
+) -> pd.DataFrame:
     faults = dict(visits.faults)
     day, arrival = find_days(visits.arrivals, table, faults, one_day)
+    arrival += HALF_DAY * afternoons(visits.arrivals, table, day, arrival, afternoon)
     set_aside = sorted([*table.set_aside, *((table.lines[i], why) for i, why in faults.items())])
     times = {
         "arrival": arrival,

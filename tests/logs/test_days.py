@@ -55,6 +55,29 @@ def test_am_or_pm_on_some_rows_only():
     assert_hand_table(read(text(body)), 830)
 
 
+@pytest.mark.parametrize(
+    ("form", "opening"), [(dial, 540), (dial, 770), (clock, 840), (am_pm, 840)]
+)
+@pytest.mark.parametrize("later", [785, 960])
+def test_an_afternoon_without_pm_beside_another_day(form, opening, later):
+    content = text(rows(form, opening, ["Mon"]) + rows(dial, later, ["Wed"]), DATED)
+    refused(content, "line 10.*afternoon=True.*afternoon=False")
+    assert_hand_table(read(content, afternoon=True), opening, later)
+    assert_hand_table(read(content, afternoon=False), opening, later - 720)
+
+
+@pytest.mark.parametrize(("form", "opening"), [(dial, 350), (am_pm, 65), (str, 65)])
+def test_an_early_start_that_leaves_no_doubt(form, opening):
+    other = rows(str if form is str else dial, 370, ["Mon"])
+    assert_hand_table(read(text(other + rows(form, opening, ["Wed"]), DATED)), 370, opening)
+
+
+def test_a_single_afternoon_is_read_as_written_unless_told():
+    content = text(rows(dial, 785))
+    assert_hand_table(read(content), 65)
+    assert_hand_table(read(content, afternoon=True), 785)
+
+
 def test_twelve_hour_clock_from_breakfast_to_closing():
     times = list(range(450, 1260, 7))
     assert read(text([[dial(time)] for time in times], "arrival"))["arrival"].tolist() == times
