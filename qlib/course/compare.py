@@ -8,6 +8,7 @@ import math
 import numbers
 import re
 from collections.abc import Callable, Mapping, Sized
+from types import BuiltinMethodType, MethodType
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,8 @@ def code(text: str) -> str:
 
 def plain(value: Any) -> str:
     """Return a value as a student would write it: rounded, short, and with no numpy wrapping."""
+    if isinstance(value, pd.DataFrame):
+        return f"<table of {len(value)} rows>"
     if isinstance(value, pd.Series) and not pd.api.types.is_numeric_dtype(value.index):
         value = value.to_dict()
     if isinstance(value, np.ndarray | np.generic | pd.Series):
@@ -70,6 +73,8 @@ def call(function: Any, *args: Any, returns: bool = True) -> Any:
         raise
     if returns and result is None:
         raise NotYet(f"{call_text(function, *before)} gave `None`. Is a `return` missing?")
+    if advice := _brackets_missing(result):
+        raise NotYet(f"{call_text(function, *before)} gave {shown(result)}.{advice}")
     return result
 
 
@@ -96,7 +101,8 @@ def same(got: Any, wanted: Any, tolerance: float = 1e-9) -> bool:
 
 def cause(got: Any, traps: Mapping[str, Any] | None, tolerance: float = 1e-9) -> str:
     """Return the explanation of the first trap that gives this result, after a space."""
-    return next((f" {why}" for why, bad in (traps or {}).items() if same(got, bad, tolerance)), "")
+    found = (f" {why}" for why, bad in (traps or {}).items() if same(got, bad, tolerance))
+    return next(found, "") or _brackets_missing(got)
 
 
 def expect(
@@ -164,6 +170,15 @@ def expect_mean(
     if not abs(got - mean) <= error * sd:
         why = cause(got, traps, error * float(np.std(sample)) + 1e-9)
         raise NotYet(f"{what} average {got:.3g}, and they should average {mean:.3g}.{why}")
+
+
+def _brackets_missing(value: Any) -> str:
+    """Return advice, after a space, if a result is or holds a method that was never called."""
+    value = list(value.values()) if isinstance(value, Mapping) else value
+    for item in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(item, MethodType | BuiltinMethodType):
+            return f" {shown(item)} needs its brackets to do its work: {call_text(item)}."
+    return ""
 
 
 def _first(items: list[str]) -> str:

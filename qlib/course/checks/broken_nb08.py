@@ -79,6 +79,16 @@ def simulator(rules: Rules, ties: str) -> Callable[..., list[Any]]:
     return simulate
 
 
+def nonsense(
+    jobs: Iterable[Any], economy_desks: int, business_desks: int, shared: bool = True
+) -> list[Any]:
+    """Return every job, with nothing right about it. A test that passes this asserts too little."""
+    done = list(jobs)
+    for job in done:
+        job.start, job.departure, job.desk = job.arrival + 1000, job.arrival + 2000, "none"
+    return done
+
+
 def _serve(
     jobs: list[Any], free: dict[str, int], pairs: Pairs, rules: Rules, ties: str
 ) -> list[Any]:

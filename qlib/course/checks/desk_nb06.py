@@ -77,7 +77,7 @@ def pollaczek_khinchine(mg1_means: Any) -> str:
 @exercise("booked_arrivals", "sixty arrivals")
 def booked_arrivals(booked_arrivals: Any) -> str:
     rng = np.random.default_rng(1)
-    for count, minutes in [(60, 120), (2000, 45)]:
+    for count, minutes in [(60, 120), (2000, 45), (500, 2)]:
         if (got := call(booked_arrivals, count, minutes, rng, returns=False)) is None:
             raise NotYet(
                 "Your function gave `None`. Is a `return` missing? Or did you return "

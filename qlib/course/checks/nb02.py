@@ -34,7 +34,7 @@ NO_CLOCK = "That is a length of time. Add it to the clock to get the time of the
 @exercise("mm1_with_lists", "a whole simulation")
 def mm1_with_lists(simulate: Any) -> str:
     alone = draws(simulate, 0.25, 3, 1, times=800)
-    if not alone.any():
+    if np.allclose(alone, 0):
         raise NotYet(
             f"{call_text(simulate, 0.25, 3, 1)} gave `0`. A lone customer does not wait, but a "
             "residence also includes the service."

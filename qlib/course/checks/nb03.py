@@ -93,6 +93,12 @@ def replicated_interval(residence_interval: Any) -> str:
                 f"{called} has a half-width of {got.half_width:.2g}, and it should be near "
                 f"{2 * error:.2g}. {why}"
             )
+    first, again, other = (call(residence_interval, 0.5, 5, seed) for seed in (3, 3, 40))
+    if first != again or first == other:
+        raise NotYet(
+            "The interval is right, but it does not follow `seed`. The same seed should repeat it, "
+            "and another seed should change it. Pass the argument on, as in `seed=seed`."
+        )
     return "Independent runs, one number from each, and an interval: that is the whole recipe."
 
 

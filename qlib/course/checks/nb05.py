@@ -128,8 +128,7 @@ def plot_periods(plot_queue: Any) -> str:
     values, heights = qlib.ecdf(queue)
     for x, y in _curves(right):
         if same([y[x == value].max(initial=0) for value in values], heights):
-            if any(line.get_drawstyle() in ("steps", "steps-pre") for line in right.lines):
-                raise NotYet('The points are right, but the steps rise early. Add `where="post"`.')
+            _require_a_staircase(right)
             return "One picture keeps the order of the periods, and the other counts them."
     traps = {
         "The axes are swapped: the values go along the bottom.": (heights, values),
@@ -204,6 +203,7 @@ def switch_rule(serve_with_help: Any) -> str:
         ([5, 1, 0, 0, 2, 1], [1] * 6, [2] * 6, 5, 0),
         ([3, 5, 1, 1, 3, 4, 0], [2, 1, 2, 1, 0, 1, 2], [3, 1, 2, 1, 2, 3, 1], 6, 2),
         ([6, 1, 1, 1, 3, 0], [1] * 6, [2] * 6, 6, 2),
+        ([7, 0, 0, 0, 3, 1], [1] * 6, [2] * 6, 6, 2),  # Q goes 7, 4, 1: past both thresholds
     ]:
         run = serve(arrivals, capacity, extra=extra, switch_on=high, switch_off=low)
         case = (arrivals, capacity, extra)
@@ -217,6 +217,7 @@ def switch_rule(serve_with_help: Any) -> str:
                 [*run.on[1:], run.queue[-1] >= high or (run.on[-1] and run.queue[-1] > low)],
             ),
             TOO_SOON: _helped(*case, high, low, too_soon=True),
+            "Q can jump past `switch_off`, so test with `<=`.": _helped(*case, high, low, hit=True),
         }
         expect_call(serve_with_help, (*case, high, low), (run.queue, run.on), traps)
     return "The gap between the thresholds keeps the helpers from running to and fro."
@@ -409,11 +410,12 @@ def _helped(
     high: int,
     low: int,
     too_soon: bool = False,
+    hit: bool = False,
 ) -> tuple[list[int], list[bool]]:
     """Return Q and the switch, under thresholds or an order of events that qlib would refuse."""
     queue, was_on, q, on = [], [], 0, False
     for a, s, more in zip(arrivals, capacity, extra, strict=True):
-        on = q >= high or (on and q > low)
+        on = q >= high or (on and (q != low if hit else q > low))
         q += a - min(q + a * too_soon, s + more * on)
         queue.append(q)
         was_on.append(on)
@@ -432,6 +434,19 @@ def _curves(ax: Any) -> list[tuple[np.ndarray, np.ndarray]]:
     stairs = [patch.get_data() for patch in ax.patches if hasattr(patch, "get_data")]
     drawn += [np.column_stack([data.edges[:-1], data.values]) for data in stairs]
     return [(xy[:, 0], xy[:, 1]) for xy in map(np.array, drawn) if len(xy)]
+
+
+def _require_a_staircase(ax: Any) -> None:
+    """Refuse a line that does not hold each height until the next value."""
+    for line in ax.lines:
+        if line.get_drawstyle() in ("steps", "steps-pre", "steps-mid"):
+            raise NotYet('The points are right, but the steps rise early. Add `where="post"`.')
+        slopes = np.diff(line.get_xydata(), axis=0).all(axis=1).any()
+        if slopes and line.get_drawstyle() == "default" and line.get_linestyle() != "None":
+            raise NotYet(
+                "The points are right, but the slopes between them suggest values that never "
+                'occurred. Draw a staircase: `right.step(x, y, where="post")`.'
+            )
 
 
 def _require_number(name: str, given: Any) -> None:

@@ -317,7 +317,7 @@ def ddc_test(test_ddc: Any) -> str:
         "serves the last in the line first": _simulator(discipline="lifo"),
         "loses its last job": _simulator(lost=1),
     }
-    caught = (AssertionError, IndexError)  # a test may trip over a lost job before it counts them
+    caught = (Exception,)  # a test may trip over a lost job before it counts them
     for fault, simulator in broken.items():
         if not any(_alarm(test_ddc, simulator, c, errors=caught) for c in DDC_SERVERS):
             raise NotYet(

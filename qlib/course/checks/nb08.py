@@ -262,9 +262,16 @@ def hall_schedules(schedules: Any) -> str:
     for name, (first, second) in hours.items():
         if not isinstance(plan := schedules[name], Mapping):
             raise NotYet(f"For `{name}` you gave {shown(plan)}. Give a dict of minute: value.")
-        if name == "shared" and not all(isinstance(on, bool) for on in plan.values()):
-            raise NotYet("The values of `shared` are `True` and `False`.")
-        got = on_duty(schedule(name, {time: int(n) for time, n in plan.items()}, least=0), minutes)
+        if name == "shared":
+            if not all(isinstance(on, bool) for on in plan.values()):
+                raise NotYet("The values of `shared` are `True` and `False`.")
+            counts = {time: int(on) for time, on in plan.items()}
+        else:
+            counts = dict(plan)
+        try:
+            got = on_duty(schedule(name, counts, least=0), minutes)
+        except (TypeError, ValueError) as error:
+            raise NotYet(f"qlib would refuse that schedule: {code(str(error))}") from None
         if not same(got, [first] * 2 + [second] * 3):
             why = "Each key is the minute from which its value holds, and the last holds for good."
             why = "The clock is in minutes, not hours." if 0 < max(plan) <= 2 else why
@@ -290,16 +297,19 @@ def _try_tests(tests: Any, bugs: Mapping[str, broken.Rules]) -> str:
         advice = " Work that case out again by hand." * isinstance(error, AssertionError)
         error.add_note(f"{code(plain(test))} fails on a simulator that is right.{advice}")
         raise error
-    escaped = [
-        f"\n- one that {bug}"
-        for bug, rules in bugs.items()
-        if not _first_failure(tests, broken.simulator(rules, fair[0]))
-    ]
+    faulty = {bug: broken.simulator(rules, fair[0]) for bug, rules in bugs.items()}
+    escaped = [f"\n- one that {bug}" for bug in faulty if not _first_failure(tests, faulty[bug])]
     if escaped:
         raise NotYet(
             f"Your tests pass on a right simulator, but {len(escaped)} of the {len(bugs)} broken "
             f"ones got away. Assert something that these would get wrong:\n{''.join(escaped)}"
         )
+    for test in tests:
+        if not any(_first_failure([test], wrong) for wrong in [broken.nonsense, *faulty.values()]):
+            raise NotYet(
+                f"{code(plain(test))} passes even a simulator whose times are nonsense. A "
+                "comparison on its own checks nothing: write `assert value == answer`."
+            )
     return f"Your tests pass on a right simulator, and catch all {len(bugs)} broken ones."
 
 

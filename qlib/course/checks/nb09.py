@@ -56,7 +56,10 @@ def replay_days(replay: Any) -> str:
     columns: dict[str, list[float]] = {
         "day": [0, 0, 0, 1, 1],
         "arrival": [61.0, 62.0, 63.0, 62.0, 64.0],
+        "start": [61.5, 66.0, 69.5, 62.5, 66.0],
+        "end": [65.5, 69.0, 70.5, 65.5, 67.0],
         "service": [4.0, 3.0, 1.0, 3.0, 1.0],
+        "wait": [0.5, 4.0, 6.5, 0.5, 2.0],
     }
     hours = (60, 70)
     for servers in (1, 2):

@@ -93,6 +93,11 @@ RIGHT = [
 ]
 
 WRONG = [
+    (
+        "mm1_with_lists",
+        simulator(result=lambda run: np.mean(run.departure - run.arrival - run.service)),
+        "also includes the service",
+    ),
     ("mm1_with_lists", simulator(gap=lambda rate: rate), "takes the mean gap"),
     ("mm1_with_lists", simulator(service=lambda mean: 1 / mean), "as it is"),
     ("mm1_with_lists", simulator(result=lambda run: run.wait.mean()), "includes the service"),

@@ -1,5 +1,6 @@
 """RIGHT holds (check, *answers). WRONG holds (check, *answers, words from the explanation)."""
 
+import itertools
 import math
 import statistics
 
@@ -7,6 +8,8 @@ import numpy as np
 from scipy import stats
 
 import qlib
+
+SEEDS = itertools.count()
 
 
 def limits(ddof=1, root=math.sqrt, t=lambda level, n: stats.t.isf((1 - level) / 2, n - 1)):
@@ -83,6 +86,9 @@ WRONG = [
         "not independent",
     ),
     ("replicated_interval", lambda rate, replications, seed: [2.1, 1.9], "Return what"),
+    ("replicated_interval", lambda rate, n, seed: with_replicate(rate, n, 1), "follow `seed`"),
+    ("replicated_interval", lambda rate, n, _: with_replicate(rate, n, next(SEEDS)), "follow"),
+    ("five_run_interval", np.arange(5).mean, 0.2654, ..., ..., "its work: `mean()`"),
     ("rejection_rule", lambda x, claim: not outside(claim, *limits()(x)), "wrong way round"),
     ("rejection_rule", lambda x, claim: np.mean(x) != claim, "need not equal"),
     ("rejection_rule", lambda x, claim: claim > limits()(x)[1], "below the lower limit too"),

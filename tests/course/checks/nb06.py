@@ -213,6 +213,7 @@ WRONG = [
     ("booked_arrivals", lambda n, minutes, rng: rng.uniform(0, minutes, n).cumsum(), "not gaps"),
     ("booked_arrivals", lambda n, minutes, rng: np.linspace(0, minutes, n), "evenly spaced"),
     ("booked_arrivals", lambda n, minutes, rng: np.sort(rng.random(n)), "drawn from"),
+    ("booked_arrivals", lambda n, minutes, rng: np.sort(rng.uniform(1, minutes, n)), "drawn from"),
     ("booked_arrivals", lambda n, minutes, rng: rng.uniform(0, minutes, n).sort(), "in place"),
     ("queues_met", day(stats.uniform(1, 3)), "U[1, 4]"),
     ("queues_met", day(stats.randint(1, 4)), "services repeat"),

@@ -114,6 +114,12 @@ def ddc_by_index(Simulator, servers):
     assert len(done) == 50
 
 
+def ddc_with_arrays(Simulator, servers):
+    done = Simulator(qlib.constant(10), qlib.constant(60), servers, count=50, seed=1).run()
+    waits = np.arange(50) // servers * max(60 - 10 * servers, 0)
+    assert np.allclose([job.wait() for job in done], waits)
+
+
 def ddc_without_brackets(Simulator, servers):
     assert Simulator(qlib.constant(10), qlib.constant(60), servers, 50, 1).run()[0].wait == 0
 
@@ -206,6 +212,7 @@ RIGHT = [
     ("ddc_departures", seventh()),
     ("ddc_test", ddc()),
     ("ddc_test", ddc_by_index),
+    ("ddc_test", ddc_with_arrays),
     ("sakasegawa", approximation()),
     ("sakasegawa", rounded(approximation(), 2)),
     ("airport_measures", day()),

@@ -38,6 +38,14 @@ def refused(simulate):
     raise AssertionError
 
 
+def without_assert(simulate):
+    return simulate([Job(0, 2, B)], 0, 1)[-1].departure == 3
+
+
+def with_a_comma(simulate):
+    assert simulate([Job(0, 2, B)], 0, 1)[-1].departure, 3
+
+
 IN_TURN = [
     case([(0, 3, B), (1, 3, B), (2, 3, B)], (0, 1), start=[0, 3, 6]),
     case([(0, 2, E), (0, 2, E)], (1, 0), departure=[2, 4]),
@@ -180,6 +188,8 @@ WRONG = [
     ("one_class_tests", [case([(0, 2, B)], (0, 1), departure=[3])], "again by hand"),
     ("one_class_tests", [case([(0, 2, "Business")], (0, 1))], "not 'Business'"),
     ("one_class_tests", [None], "without brackets"),
+    ("one_class_tests", [*IN_TURN, without_assert], "`without_assert` passes even"),
+    ("one_class_tests", [*IN_TURN, with_a_comma], "`with_a_comma` passes even"),
     ("wrong_desk_tests", [BORROWS], "says nothing when passengers are left"),
     ("wrong_desk_tests", [refused], "never shares"),
     ("two_class_tests", [*IN_TURN, BORROWS, refused], "5 of the 5 broken ones got away"),
@@ -240,4 +250,6 @@ WRONG = [
     ("hall_schedules", schedules(economy_desks={60: 3, 120: 6}), "from which its value holds"),
     ("hall_schedules", schedules(shared={0: True}), "False from then on"),
     ("hall_schedules", schedules(business_desks=1), "Give a dict"),
+    ("hall_schedules", schedules(business_desks={60: True}), "must be a whole number"),
+    ("hall_schedules", schedules(economy_desks={0: 3.5, 60: 6}), "must be a whole number"),
 ]

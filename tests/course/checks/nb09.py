@@ -120,6 +120,7 @@ def confirm_in_a_loop(one_day):
 RIGHT = [
     ("servers_from_overlaps", by_events),
     ("replay_days", replay()),
+    ("replay_days", lambda log, *rest: replay()(log.assign(service=log.end - log.start), *rest)),
     ("replay_days", replay(form=pd.DataFrame)),
     ("fit_from_zero", fit_by_keywords),
     ("simulated_p_value", p_by_hand),
@@ -136,6 +137,8 @@ WRONG = [
     ("servers_from_overlaps", overlaps(operator.lt, operator.gt), "that is starting, too"),
     ("servers_from_overlaps", lambda starts, ends: len(starts), "that have ended"),
     ("replay_days", replay(form=lambda summaries: summaries[0]), "you gave one summary"),
+    ("replay_days", lambda log, *rest: replay()(log.assign(arrival=log.start), *rest), "mean wait"),
+    ("replay_days", lambda log, *rest: log.gap, "<table of 5 rows>"),
     ("replay_days", another_log, "not from the notebook's `days`"),
     ("replay_days", replay(whole_log=True), "both days in one line"),
     ("replay_days", replay(window=False), "since midnight"),
