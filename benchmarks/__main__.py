@@ -5,7 +5,7 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import comparison, lessons, logs, scaling, sliders
+from benchmarks import comparison, explorers, lessons, logs, scaling, sliders
 
 PARTS = {
     "peers": comparison.report,
@@ -13,6 +13,7 @@ PARTS = {
     "lessons": lessons.report,
     "logs": logs.report,
     "sliders": sliders.report,
+    "explorers": explorers.report,
 }
 
 

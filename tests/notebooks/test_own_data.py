@@ -70,7 +70,7 @@ def test_two_days_are_replayed_apart_and_their_rates_are_not_doubled(tmp_path):
 def test_slips_are_listed_and_the_rest_is_used(tmp_path):
     printed = run_on(tmp_path, "slips.csv", known_hours=(540, 570))
     assert re.findall(r"line (\d+):", printed) == ["10", "11", "12", "13"]
-    assert "8 customers, 09:00 to 09:30; 4 rows set aside" in printed
+    assert "8 customers, 09:00 to 09:30; rows set aside: 4" in printed
     assert MATCHES in printed
 
 
