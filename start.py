@@ -1,7 +1,7 @@
 """Set the course up and open it.
 
     python start.py [OPTIONS]         open JupyterLab; the options go to `qlib lab`
-    python start.py test [OPTIONS]    run the tests; the options go to pytest
+    python start.py test [OPTIONS]    run the tests; --all adds the slow ones, the rest go to pytest
 
 Everything is installed in the folder .venv beside this file. Only the first start needs a network.
 """

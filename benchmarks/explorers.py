@@ -7,9 +7,9 @@ import time
 from nbformat.v4 import new_code_cell
 
 from benchmarks.timing import header, row
-from qlib.course import files, saving
-from qlib.course.running import execute
 from qlib.display.controls import Live
+from qlib.tools import files, saving
+from qlib.tools.running import execute
 from tests.notebooks.sweep import ends, live_boxes
 
 

@@ -8,8 +8,8 @@ from scipy import stats
 
 import qlib
 from benchmarks.timing import header, row, timed
-from qlib.course import files, saving
-from qlib.course.running import execute
+from qlib.tools import files, saving
+from qlib.tools.running import execute
 
 MILLION = 1_000_000
 

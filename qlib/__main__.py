@@ -2,7 +2,7 @@
 
 import sys
 
-from qlib.course.cli import main
+from qlib.tools.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

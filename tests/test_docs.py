@@ -9,7 +9,7 @@ import pytest
 import qlib
 import qlib.course
 import qlib.display
-from qlib.course.cli import COMMANDS
+from qlib.tools.cli import COMMANDS
 from tests.notebooks.course import PATHS, ROOT, read
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("d*/*.md"))]
@@ -40,9 +40,12 @@ def test_the_reference_has_every_public_name_and_command():
     assert [name for name in COMMANDS if f"`qlib {name}" not in reference] == []
 
 
-def test_imports_point_from_course_to_display_to_the_model():
+def test_imports_point_from_tools_to_course_to_display_to_the_model():
     def layer(module):
-        return {"course": 2, "__main__": 2, "display": 1}.get([*module.split("."), ""][1], 0)
+        if module == "qlib.course.cli":  # only a forward, for commands that are already installed
+            return 3
+        layers = {"tools": 3, "__main__": 3, "course": 2, "display": 1}
+        return layers.get([*module.split("."), ""][1], 0)
 
     for path in (ROOT / "qlib").rglob("*.py"):
         own = layer(".".join(path.relative_to(ROOT).with_suffix("").parts))

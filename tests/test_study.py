@@ -138,7 +138,7 @@ def test_a_failed_save_leaves_the_earlier_file_whole(study, tmp_path, monkeypatc
 
 
 def command(folder, options):
-    start = "import sys; from qlib.course.cli import main; sys.exit(main())"
+    start = "import sys; from qlib.tools.cli import main; sys.exit(main())"
     words = f"study --arrival-rate 3 --service-rate 4 {options}".split()
     return subprocess.run(
         [sys.executable, "-c", start, *words],

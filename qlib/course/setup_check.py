@@ -5,7 +5,7 @@ from importlib import metadata
 
 from packaging.requirements import Requirement
 
-from qlib.course.files import data_file
+from qlib.course.folders import data_file
 
 PACKAGES = ["numpy", "scipy", "pandas", "matplotlib"]
 WIDGETS = ["jupyterlab", "ipykernel", "ipywidgets"]

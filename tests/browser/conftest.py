@@ -5,7 +5,7 @@ import uuid
 
 import pytest
 
-from qlib.course import files
+from qlib.tools import files
 from tests.browser import lab
 
 

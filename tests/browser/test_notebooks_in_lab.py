@@ -2,8 +2,10 @@
 
 import pytest
 
-from qlib.course import files, saving
+from qlib.tools import files, saving
 from tests.browser import lab
+
+pytestmark = pytest.mark.slow
 
 LOOP = """\
 def serve_by_hand(arrivals, services):

@@ -4,8 +4,10 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from qlib.course import files, saving
+from qlib.tools import files, saving
 from tests.browser import lab
+
+pytestmark = pytest.mark.slow
 
 LESSONS = [path.name[:2] for path in files.worked_notebooks() if not path.name.startswith("00")]
 

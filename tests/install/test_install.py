@@ -15,9 +15,11 @@ import pandas as pd
 import pytest
 import requests
 
-from qlib.course import files, saving
-from qlib.course.server import WIDGET_VIEW
-from tests.course.small_course import code, notebook, save
+from qlib.tools import files, saving
+from qlib.tools.server import WIDGET_VIEW
+from tests.tools.small_course import code, notebook, save
+
+pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 PROJECT = ["pyproject.toml", "README.md", ".gitignore", ".gitattributes"]

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from nbformat.v4 import new_code_cell
 
-from qlib.course.running import execute
+from qlib.tools.running import execute
 from tests.notebooks.course import checks_in, each_notebook, read, replies
 from tests.notebooks.other_forms import FORMS
 

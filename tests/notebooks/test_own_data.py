@@ -13,8 +13,8 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 import qlib
-from qlib.course.edition import student_edition
-from qlib.course.running import execute
+from qlib.tools.edition import student_edition
+from qlib.tools.running import execute
 from tests.notebooks.course import ROOT, checks_in, read, replies, tags
 
 NOTEBOOK = ROOT / "notebooks" / "09_your_own_data.ipynb"

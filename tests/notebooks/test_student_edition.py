@@ -3,8 +3,8 @@ from pathlib import Path
 
 from nbformat.v4 import new_code_cell
 
-from qlib.course.edition import student_edition
-from qlib.course.running import execute
+from qlib.tools.edition import student_edition
+from qlib.tools.running import execute
 from tests.notebooks.course import checks_in, each_notebook, read, replies
 
 SWEEP = Path(__file__).with_name("sweep.py")

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from qlib.course.exercises import EXERCISES
-from qlib.course.running import execute
+from qlib.tools.running import execute
 from tests.notebooks.course import PATHS, checks_in, each_notebook, read, replies, tags
 
 

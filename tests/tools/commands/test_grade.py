@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from qlib.course import files, marking, saving, stubs
-from qlib.course.cli import main
-from tests.course.small_course import code, contents, notebook, save, text
+from qlib.tools import files, marking, saving, stubs
+from qlib.tools.cli import main
+from tests.tools.small_course import code, contents, notebook, save, text
 
 pytest.importorskip("nbgrader", reason='grading needs `pip install -e ".[grade]"`')
 

@@ -9,10 +9,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from qlib.course import workspace
-from qlib.course.cli import main
-from qlib.course.commands.lab import split
-from tests.course.small_course import contents, lesson, save
+from qlib.tools import workspace
+from qlib.tools.cli import main
+from qlib.tools.commands.lab import split
+from tests.tools.small_course import contents, lesson, save
 
 
 def test_the_course_is_laid_out_once(course):

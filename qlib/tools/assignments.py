@@ -19,7 +19,7 @@ import psutil
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from qlib.course import files, handouts, saving, stubs
+from qlib.tools import files, handouts, saving, stubs
 
 CONFIG_FILE = "nbgrader_config.py"
 CONFIG = """\

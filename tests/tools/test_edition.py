@@ -3,8 +3,8 @@ import copy
 import nbformat
 import pytest
 
-from qlib.course.edition import student_edition
-from tests.course.small_course import code, lesson, notebook, text
+from qlib.tools.edition import student_edition
+from tests.tools.small_course import code, lesson, notebook, text
 
 
 def test_solutions_follow_hints_and_questions_get_a_cell_to_type_in():

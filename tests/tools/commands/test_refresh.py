@@ -4,8 +4,8 @@ import sys
 import nbformat
 import pytest
 
-from qlib.course.cli import main
-from tests.course.small_course import code, notebook, save, text
+from qlib.tools.cli import main
+from tests.tools.small_course import code, notebook, save, text
 
 WRONG = "from IPython.display import Markdown\nMarkdown('**Not yet right.** Too big.')"
 EXPLORER = """import ipywidgets

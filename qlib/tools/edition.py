@@ -10,7 +10,7 @@ import re
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from qlib.course import slides, stubs
+from qlib.tools import slides, stubs
 
 QUESTION = re.compile(r"^(### Think|## Summary)\b", re.MULTILINE)
 YOUR_ANSWER = "*Your answer:* double-click here and type."

@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from qlib.course import assignments, files, saving
+from qlib.tools import assignments, files, saving
 
 STUDENT_SECONDS = 600
 """How long marking may take for each of a student's notebooks."""

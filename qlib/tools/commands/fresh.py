@@ -6,8 +6,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from qlib.course import assignments, files, handouts, saving, workspace
-from qlib.course.edition import has_solutions
+from qlib.tools import assignments, files, handouts, saving, workspace
+from qlib.tools.edition import has_solutions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

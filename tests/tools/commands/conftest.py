@@ -1,7 +1,7 @@
 import pytest
 
-from qlib.course import files
-from tests.course.small_course import lesson, save
+from qlib.tools import files
+from tests.tools.small_course import lesson, save
 
 LINKS = (
     "See [the next one](01_next.ipynb#Summary), [terms](../docs/glossary.md#gap), "

@@ -2,7 +2,7 @@
 
 import argparse
 
-from qlib.course import assignments, files
+from qlib.tools import assignments, files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

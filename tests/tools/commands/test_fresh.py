@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from qlib.course import workspace
-from qlib.course.cli import main
-from tests.course.small_course import save
+from qlib.tools import workspace
+from qlib.tools.cli import main
+from tests.tools.small_course import save
 
 pytestmark = pytest.mark.usefixtures("course")
 

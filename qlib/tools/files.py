@@ -1,7 +1,4 @@
-"""Where the course's files are, and how to write a file without ever leaving half of one.
-
-The notebooks, data and docs lie beside the package in a checkout, and inside it once installed.
-"""
+"""Finding the course's notebooks, and writing a file without ever leaving half of one."""
 
 import os
 import re
@@ -9,41 +6,16 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from qlib.validate import shown
+from qlib.course.folders import course_folder
 
 WORKED = "notebooks"
 OWN = "my_notebooks"
 NOTEBOOK_NAME = re.compile(r"\d\d_\w+\.ipynb")
 
 
-def course_folder() -> Path:
-    """Return the folder that holds the course's notebooks/, data/ and docs/."""
-    here = Path(__file__).resolve().parent
-    return here / "material" if (here / "material").is_dir() else here.parent.parent
-
-
 def is_checkout(folder: Path) -> bool:
     """Say whether a folder is a copy of the whole project."""
     return (folder / "start.py").is_file() and (folder / "qlib" / "course").is_dir()
-
-
-def data_file(name: str) -> Path:
-    """Return the path of a file in data/, wherever the notebook runs.
-
-    It looks in the data/ beside the notebook, then in the one a folder up, and last in the
-    course's own.
-
-    >>> data_file("README.md").parent.name
-    'data'
-    """
-    if not isinstance(name, str | os.PathLike):
-        raise TypeError(f"name must be the name of a file, but it is {shown(name)}.")
-    folders = [base / "data" for base in (Path.cwd(), Path.cwd().parent, course_folder())]
-    for folder in folders:
-        if (folder / name).is_file():
-            return folder / name
-    known = sorted({path.name for folder in folders for path in folder.glob("[!.]*.*")})
-    raise FileNotFoundError(f"data/ has no file {str(name)!r}. It has: {', '.join(known)}.")
 
 
 def notebooks_in(folder: Path) -> list[Path]:

@@ -8,7 +8,7 @@ import csv
 import io
 from pathlib import Path
 
-from qlib.course import files, marking
+from qlib.tools import files, marking
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from qlib.course.server import WIDGET_VIEW
+from qlib.tools.server import WIDGET_VIEW
 
 __all__ = ["WIDGET_VIEW", "encode", "read"]
 

@@ -2,8 +2,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from qlib.course import files, saving
-from qlib.course.slides import METADATA, prepare_show
+from qlib.tools import files, saving
+from qlib.tools.slides import METADATA, prepare_show
 
 WORKED = sorted((files.course_folder() / files.WORKED).glob("*.ipynb"))
 

@@ -1,7 +1,7 @@
 import pytest
 
-from qlib.course import stubs
-from tests.course.small_course import EXERCISE
+from qlib.tools import stubs
+from tests.tools.small_course import EXERCISE
 
 
 def cell(solution, rest):

@@ -3,8 +3,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from qlib.course.cli import main
-from tests.course.small_course import code, contents, notebook, save
+from qlib.tools.cli import main
+from tests.tools.small_course import code, contents, notebook, save
 
 OUT = Path("week 1")
 

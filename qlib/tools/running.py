@@ -8,8 +8,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from qlib.course.edition import place
-from qlib.course.server import ENCRYPTION, OwnKernel
+from qlib.tools.edition import place
+from qlib.tools.server import ENCRYPTION, OwnKernel
 
 CELL_SECONDS = 600
 

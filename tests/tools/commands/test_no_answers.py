@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from qlib.course.cli import main
+from qlib.tools.cli import main
 from tests.notebooks.course import each_notebook, read, tags
 
 SOLUTION = re.compile(r"### BEGIN SOLUTION\n(.*?)### END SOLUTION", re.DOTALL)

@@ -15,7 +15,7 @@ from pathlib import Path
 from jupyter_server.serverapp import flags as server_flags
 from jupyterlab.labapp import LabApp
 
-from qlib.course import files, server, workspace
+from qlib.tools import files, server, workspace
 
 SETTINGS = Path(__file__).resolve().parent.parent / "settings"
 

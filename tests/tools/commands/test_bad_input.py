@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from qlib.course.cli import COMMANDS, main
-from tests.course.small_course import contents, save
+from qlib.tools.cli import COMMANDS, main
+from tests.tools.small_course import contents, save
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from nbformat import NotebookNode, from_dict
 
-from qlib.course import files, saving, server, slides
-from qlib.course.edition import place, student_edition, tagged
-from qlib.course.running import execute
+from qlib.tools import files, saving, server, slides
+from qlib.tools.edition import place, student_edition, tagged
+from qlib.tools.running import execute
 
 NOT_RIGHT = ("**Not tried yet.**", "**Not yet right.**")
 KERNEL = {

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from qlib.course import files, saving
-from qlib.course.workspace import student_copy
+from qlib.tools import files, saving
+from qlib.tools.workspace import student_copy
 
 LINK = re.compile(r"!?\[(?P<text>[^\[\]]*)\]\((?P<link>[^\s()#]+)[^()]*\)|src=\"(?P<src>[^\"]+)\"")
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from qlib.course import files, saving
-from qlib.course.edition import student_edition
+from qlib.tools import files, saving
+from qlib.tools.edition import student_edition
 
 LAID_OUT = ".course-files.json"
 

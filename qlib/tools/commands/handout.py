@@ -2,8 +2,8 @@
 
 import argparse
 
-from qlib.course import files, handouts, saving
-from qlib.course.edition import has_solutions
+from qlib.tools import files, handouts, saving
+from qlib.tools.edition import has_solutions
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,1 @@
+"""What the command line does: editions, slides, the server and grading."""
