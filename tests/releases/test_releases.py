@@ -1,0 +1,109 @@
+"""What was written against a release, or stored by it, still works. See README.md."""
+
+import inspect
+import json
+import pkgutil
+import re
+import runpy
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from qlib.display import style
+from qlib.tools import saving, stubs
+from qlib.tools.cli import main
+from qlib.tools.running import execute
+from tests.notebooks.course import checks_in, replies
+from tests.tools.small_course import code, notebook, save
+
+V1 = Path(__file__).with_name("v1")
+
+
+def recorded(name):
+    return json.loads((V1 / name).read_bytes())
+
+
+def flat(value, path=""):
+    if not isinstance(value, dict | list):
+        return {path: value}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {k: v for key, part in parts for k, v in flat(part, f"{path}/{key}").items()}
+
+
+def test_a_program_gives_the_same_numbers():
+    found = flat(runpy.run_path(str(V1 / "program.py"))["found"])
+    wanted = flat(recorded("program.json"))
+    assert found == {
+        k: pytest.approx(v, rel=1e-9) if type(v) is float else v for k, v in wanted.items()
+    }
+
+
+@pytest.mark.parametrize(("name", "signature"), recorded("names.json")["functions"].items())
+def test_a_function_takes_what_it_took(name, signature):
+    old = inspect.signature(eval(f"lambda {signature[1:-1]}: None")).parameters
+    new = inspect.signature(pkgutil.resolve_name(name)).parameters
+    for place, (word, was) in enumerate(old.items()):
+        assert new[word].kind == was.kind or new[word].kind == was.POSITIONAL_OR_KEYWORD
+        assert was.default is was.empty or new[word].default == was.default
+        assert was.kind != was.POSITIONAL_OR_KEYWORD or list(new)[place] == word
+    assert all(new[word].default is not inspect.Parameter.empty for word in new.keys() - old.keys())
+
+
+def test_the_styles_are_there():
+    assert all("color" in getattr(style, name) for name in recorded("names.json")["styles"])
+
+
+@pytest.mark.parametrize(("command", "flags"), recorded("names.json")["flags"].items())
+def test_a_command_has_its_flags(command, flags, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main([command, "--help"])
+    assert stop.value.code == 0
+    assert set(flags) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
+
+
+@pytest.mark.parametrize("line", recorded("commands.json"), ids=lambda line: line["words"][:20])
+def test_a_command_line_does_what_it_did(line, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(line["words"].split()) == 0
+    assert all(Path(name).is_file() for name in line["writes"])
+    assert re.findall(r"\d+\.\d+", capsys.readouterr().out) == line["numbers"]
+
+
+def test_the_command_that_it_installed_still_runs():
+    script = "import sys; from qlib.course.cli import main; sys.exit(main())"
+    done = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True)
+    assert done.returncode == 0 and "handout" in done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(V1.glob("notebooks/*")), ids=lambda path: "nb" + path.stem)
+def test_a_worked_notebook_is_right_and_prints_the_same(path, tmp_path):
+    before = recorded(path)
+    after = execute(notebook(*(code(cell["code"]) for cell in before)), tmp_path).cells
+    assert any(map(checks_in, after))
+    for was, cell in zip(before, after, strict=True):
+        assert replies(cell) == ["Right"] * len(checks_in(cell)), cell.source
+        assert "could not be drawn" not in str(cell.outputs), cell.source
+        if "printed" in was:
+            assert "".join(out.get("text", "") for out in cell.outputs) == was["printed"]
+
+
+def test_an_assignment_folder_is_marked(tmp_path, capsys):
+    pytest.importorskip("nbgrader", reason='grading needs `pip install -e ".[grade]"`')
+    with zipfile.ZipFile(V1 / "assignment.zip") as archive:
+        archive.extractall(tmp_path / "Queues [2026]")
+    folder = tmp_path / "Queues [2026]/week_1"
+    [path] = folder.glob("release/week_1/*.ipynb")
+    solutions = [cell["code"] for cell in recorded("notebooks/01.json")]
+    solutions = [stubs.solved(source) for source in solutions if stubs.blocks(source)]
+    work = saving.read(path)
+    answers = [cell for cell in work.cells if cell.metadata.get("nbgrader", {}).get("solution")]
+    for cell, solution in zip(answers[1:], solutions[1:], strict=False):
+        cell.source = solution
+    work.cells.insert(work.cells.index(answers[2]), answers[2])
+    save(tmp_path / "in/student.ipynb", json.dumps(work))
+    assert main(["grade", str(folder), str(tmp_path / "in")]) == 0
+    assert "student: 4 of 5" in capsys.readouterr().out
