@@ -11,17 +11,19 @@ import os
 import re
 import subprocess
 import sys
-import sysconfig
 import tempfile
+import unicodedata
 from pathlib import Path
 
 import psutil
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from qlib.tools import files, handouts, saving, stubs
+from qlib.tools import files, handouts, saving, server, stubs
 
 CONFIG_FILE = "nbgrader_config.py"
+GRADEBOOK = "sqlite:///gradebook.db"  # relative, because a URL cannot hold every path
+RUN_NBGRADER = Path(__file__).with_name("run_nbgrader.py")
 CONFIG = """\
 c = get_config()  # noqa: F821
 c.Execute.timeout = 30  # seconds for one cell
@@ -53,7 +55,7 @@ def release(folder: Path, paths: list[Path]) -> dict[str, int]:
         for file, notebook in notebooks.items():
             files.write(draft / "source" / name / file, saving.encode(notebook))
         if not nbgrader(draft, ["generate_assignment", name], seconds=600):
-            log = (draft / "nbgrader.log").read_text(errors="replace").splitlines()
+            log = (draft / "nbgrader.log").read_text("utf-8", "replace").splitlines()
             reasons = [line for line in log if "Error" in line] or log[-1:]
             raise ValueError(f"nbgrader could not make the assignment: {' '.join(reasons)}")
         folder.mkdir(exist_ok=True)
@@ -100,10 +102,13 @@ def graded_cells(notebook: NotebookNode) -> set[str]:
 def identifier(name: str) -> str:
     """Return a name in a form that nbgrader can use in its file patterns.
 
-    >>> identifier("week 1 [late]")
-    'week_1_late'
+    Spaces and ASCII punctuation go. Every other character stays, joined to its accents.
+
+    >>> identifier("week 1 [late]"), identifier("काम")
+    ('week_1_late', 'काम')
     """
-    return re.sub(r"\W+", "_", name).strip("_") or "unnamed"
+    name = unicodedata.normalize("NFC", files.printable(name))
+    return re.sub(r"(?:\s|(?!\w)[\x00-\x9f])+", "_", name).strip("_") or "unnamed"
 
 
 def require_nbgrader() -> None:
@@ -116,13 +121,14 @@ def require_nbgrader() -> None:
 def nbgrader(folder: Path, arguments: list[str], *, seconds: float) -> bool:
     """Run nbgrader in an assignment's folder, for a limited time, and say whether it succeeded."""
     # nbgrader must find this environment's kernel and commands, activated or not.
-    ours = {
+    ours = server.kernel_variables() | {
         "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
-        "PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ.get("PATH", os.defpath),
+        "PYTHONIOENCODING": "utf-8",  # for the names in the log
     }
+    arguments = [*arguments, f"--CourseDirectory.db_url={GRADEBOOK}"]
     with (folder / "nbgrader.log").open("ab") as log:
         process = psutil.Popen(
-            [sys.executable, "-m", "nbgrader", *arguments],
+            [sys.executable, "-P", RUN_NBGRADER, *arguments],
             cwd=folder,
             env=os.environ | ours,
             stdin=subprocess.DEVNULL,

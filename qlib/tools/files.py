@@ -60,6 +60,15 @@ def files_in(folder: Path) -> list[Path]:
     )
 
 
+def printable(text: str) -> str:
+    r"""Return text that can be encoded: a lone surrogate, as in a misnamed file, is spelt out.
+
+    >>> print(printable("caf\udce9"))
+    caf\udce9
+    """
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
 def write(path: Path, content: bytes) -> None:
     """Write a file whole or not at all, replacing any that is there."""
     path.parent.mkdir(parents=True, exist_ok=True)

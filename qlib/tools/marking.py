@@ -1,94 +1,81 @@
 """Marking a folder of submissions with nbgrader.
 
 Each student is marked in a process of their own, with a time limit, so that nothing in one
-notebook holds up the rest. A notebook is recognised by its test cells, whatever it is now called.
+notebook holds up the rest.
 """
 
+import contextlib
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from qlib.tools import assignments, files, saving
+from nbformat import NotebookNode
+from nbformat.v4 import new_notebook
+
+from qlib.tools import assignments, files, saving, submissions
 
 STUDENT_SECONDS = 600
 """How long marking may take for each of a student's notebooks."""
 
 
-def mark(folder: Path, submissions: Path) -> Iterator[dict[str, object]]:
+def mark(folder: Path, inbox: Path) -> Iterator[dict[str, object]]:
     """Yield each student's row: points for each notebook, the total, and any notes."""
     assignments.require_nbgrader()
     sources = sorted(folder.glob("source/*/*.ipynb"))
     if not sources or not (folder / "gradebook.db").is_file():
         raise ValueError(f"{folder} is not an assignment. Make one with `qlib release`.")
     if any(
-        submissions.resolve().is_relative_to(folder.resolve() / own)
+        inbox.resolve().is_relative_to(folder.resolve() / own)
         for own in ("submitted", "autograded")
-    ) or folder.resolve().is_relative_to(submissions.resolve()):
-        raise ValueError(f"{submissions} holds the working copies. Keep submissions elsewhere.")
+    ) or folder.resolve().is_relative_to(inbox.resolve()):
+        raise ValueError(f"{inbox} holds the working copies. Keep submissions elsewhere.")
     assignment = sources[0].parent.name
-    tests = {path.stem: assignments.graded_cells(saving.read(path)) for path in sources}
-    for student, paths in _students(submissions).items():
-        found, notes = _recognise(paths, tests)
-        inbox = folder / "submitted" / student / assignment
-        if inbox.exists():
-            shutil.rmtree(inbox)
-        for name, path in found.items():
-            files.write(inbox / f"{name}.ipynb", saving.encode(saving.read(path)))
-        command = ["autograde", assignment, f"--CourseDirectory.student_id={student}", "--force"]
-        points: dict[str, int | None] = dict.fromkeys(tests, 0)
-        total: int | None = 0
-        if found and assignments.nbgrader(folder, command, seconds=STUDENT_SECONDS * len(found)):
-            earned = _points(folder, assignment, student)
-            points.update(earned)
-            total = sum(earned.values())
-        elif found:
-            points, total = dict.fromkeys(tests), None
-            notes.append("could not be run to the end: see nbgrader.log")
-        possible = sum(map(len, tests.values()))
+    released = {path.stem: saving.read(path) for path in sources}
+    cells = {name: notebook.cells for name, notebook in released.items()}
+    possible = sum(len(assignments.graded_cells(notebook)) for notebook in released.values())
+    for student, entry in submissions.students(inbox).items():
+        notes: list[str] = []
+        try:
+            found, notes = submissions.recognise(entry, cells)
+            earned = _earned(folder.resolve(), assignment, student, found, released)
+            points, total = {name: earned.get(name, 0) for name in released}, sum(earned.values())
+        except (OSError, ValueError) as error:
+            notes.append(files.printable(str(error)))
+            points, total = dict.fromkeys(released), None
         yield dict(student=student, **points, total=total, out_of=possible, notes="; ".join(notes))
 
 
-def _students(submissions: Path) -> dict[str, list[Path]]:
-    """Return each student's notebooks. A student is a folder, or one loose notebook."""
-    students: dict[str, list[Path]] = {}
-    for entry in sorted(submissions.iterdir()):
-        if entry.name.startswith((".", "__")) or not (entry.is_dir() or entry.suffix == ".ipynb"):
-            continue
-        student = assignments.identifier(entry.name.removesuffix(".ipynb"))
-        if student.casefold() in map(str.casefold, students):
-            raise ValueError(f"Two submissions would both be called {student}. Rename {entry}.")
-        paths = files.files_in(entry) if entry.is_dir() else [entry]
-        students[student] = [path for path in paths if path.suffix == ".ipynb"]
-    if not any(students.values()):
-        raise ValueError(f"There is no notebook in {submissions}.")
-    return students
-
-
-def _recognise(paths: list[Path], tests: dict[str, set[str]]) -> tuple[dict[str, Path], list[str]]:
-    """Match a student's files to the released notebooks. Of two copies, the newer counts."""
-    found: dict[str, Path] = {}
-    notes = []
-    for path in sorted(paths, key=lambda path: path.stat().st_mtime, reverse=True):
-        try:
-            own = assignments.graded_cells(saving.read(path))
-        except ValueError:
-            notes.append(f"damaged: {path.name}")
-            continue
-        name = max(tests, key=lambda name: len(own & tests[name]))
-        if not own & tests[name]:
-            notes.append(f"no test cells of this assignment: {path.name}")
-        elif name in found:
-            notes.append(f"marked {found[name].name}, not the older {path.name}")
-        else:
-            found[name] = path
-    return found, notes + [
-        f"missing: {name}" for name in tests if tests[name] and name not in found
-    ]
-
-
-def _points(folder: Path, assignment: str, student: str) -> dict[str, int]:
+def _earned(
+    folder: Path,
+    assignment: str,
+    student: str,
+    found: dict[str, submissions.Cells],
+    released: dict[str, NotebookNode],
+) -> dict[str, int]:
+    """Run a student's notebooks, and return the points of each."""
     from nbgrader.api import Gradebook
 
-    with Gradebook(f"sqlite:///{folder.resolve() / 'gradebook.db'}") as gradebook:
+    submitted, ran = (folder / step / student / assignment for step in ("submitted", "autograded"))
+    if submitted.exists():
+        shutil.rmtree(submitted)
+    if not found:
+        return {}
+    repeats = {}
+    for name, work in found.items():
+        cells, repeats[name] = submissions.prepared(work, released[name].cells)
+        notebook = new_notebook(cells=cells, metadata=released[name].metadata)
+        files.write(submitted / f"{name}.ipynb", saving.encode(notebook))
+    command = ["autograde", assignment, f"--CourseDirectory.student_id={student}", "--force"]
+    if not assignments.nbgrader(folder, command, seconds=STUDENT_SECONDS * len(found)):
+        raise ValueError("could not be run to the end: see nbgrader.log")
+
+    with contextlib.chdir(folder), Gradebook(assignments.GRADEBOOK) as gradebook:
+        for name in found:  # a test earns its point wherever it passes
+            cells = saving.read(ran / f"{name}.ipynb").cells
+            for place, test in repeats[name].items():
+                if not any(output.output_type == "error" for output in cells[place].outputs):
+                    grade = gradebook.find_grade(test, name, assignment, student)
+                    grade.auto_score = grade.max_score
+        gradebook.db.commit()
         submission = gradebook.find_submission(assignment, student)
         return {notebook.name: round(notebook.score) for notebook in submission.notebooks}

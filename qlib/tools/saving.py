@@ -1,5 +1,6 @@
 """Notebooks on disk."""
 
+import warnings
 from pathlib import Path
 
 import nbformat
@@ -12,12 +13,14 @@ __all__ = ["WIDGET_VIEW", "encode", "read"]
 
 def read(path: Path) -> NotebookNode:
     """Return the notebook in a file."""
+    content = path.read_bytes()
     try:
-        return nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
+        with warnings.catch_warnings(action="ignore"):  # about the cell ids that it repairs
+            return nbformat.reads(content.decode("utf-8-sig", "surrogatepass"), as_version=4)
+    except Exception:  # nbformat raises whatever a strange file happens to lead to
         raise ValueError(f"{path} is damaged, or is not a notebook.") from None
 
 
 def encode(notebook: NotebookNode) -> bytes:
     """Return a notebook as Jupyter would write it."""
-    return (nbformat.writes(notebook) + "\n").encode()
+    return (nbformat.writes(notebook) + "\n").encode("utf-8", "backslashreplace")

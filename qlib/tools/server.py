@@ -10,6 +10,7 @@ the view is dropped and the still picture that was displayed along with it shows
 import os
 import sys
 import sysconfig
+from pathlib import Path
 from typing import Any
 
 import zmq
@@ -28,8 +29,19 @@ class OwnKernel(KernelSpecManager):
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         spec = super().get_kernel_spec(kernel_name)
-        spec.env = {"PATH": sysconfig.get_path("scripts") + os.pathsep + "${PATH}"}
+        spec.env = {name: value.replace("$", "$$") for name, value in kernel_variables().items()}
         return spec
+
+
+def kernel_variables() -> dict[str, str]:
+    """Return the variables that lead a kernel to this Python's commands, and to this very qlib."""
+    first = {"PATH": sysconfig.get_path("scripts")}
+    if ((root := Path(__file__).resolve().parents[2]) / "start.py").is_file():
+        first["PYTHONPATH"] = str(root)
+    return {
+        name: os.pathsep.join(filter(None, [folder, os.environ.get(name)]))
+        for name, folder in first.items()
+    }
 
 
 def drop_widgets(notebook: dict[str, Any]) -> None:

@@ -73,6 +73,11 @@ def split_check(source: str) -> tuple[str, str | None, ast.Call | None]:
     return source, None, None
 
 
+def defined(source: str) -> set[str]:
+    """Return the names that a cell defines for the rest of the notebook."""
+    return {name for name, _ in _definitions(_parse(source))}
+
+
 def _parse(source: str) -> ast.Module:
     try:
         return ast.parse(source)

@@ -3,12 +3,17 @@
 import contextlib
 import copy
 import csv
+import io
+import json
 import os
 import re
 import shutil
+import sqlite3
+import sys
 from pathlib import Path
 
 import pytest
+from nbformat import from_dict
 
 from qlib.tools import files, marking, saving, stubs
 from qlib.tools.cli import main
@@ -112,6 +117,92 @@ def test_submissions_as_they_really_arrive(small, tmp_path):
     assert "could not be run" in marks["crash"]["notes"]
     assert "damaged: damaged.ipynb" in marks["damaged"]["notes"]
     assert marks["Zoë_late"]["notes"] == "marked final.ipynb, not the older one.ipynb"
+
+
+def right(released):
+    return answered(released, {"a": "x = 1", "bb": "x = 2"})
+
+
+def with_source(cell, source, **changes):
+    return from_dict({**copy.deepcopy(cell), "source": source, **changes})
+
+
+def test_cells_that_were_copied_split_or_deleted_run_as_the_student_left_them(tmp_path):
+    names = "abcdefghij"
+    cells = [code(OWN_CHECK)]
+    for name in names:
+        solution = f"### BEGIN SOLUTION\n{name} = 1\n### END SOLUTION\ncheck({name!r}, {name})"
+        cells += [text(f"Exercise {name}"), code(f"given_{name} = 1\n{solution}")]
+    save(tmp_path / "one.ipynb", notebook(*cells))
+    folder = tmp_path / "Queues [2026]/week [late] 100%20?"
+    assert main(["release", str(folder), str(tmp_path / "one.ipynb")]) == 0
+    work = saving.read(next(folder.glob("release/*/one.ipynb")))
+    changes = {
+        "a": lambda answer, test: [answer, with_source(answer, "a = 1"), test],
+        "b": lambda answer, test: [*(with_source(answer, s) for s in ["b = 0", "b += 1"]), test],
+        "c": lambda answer, test: [test, with_source(answer, "c = 1"), test],
+        "d": lambda answer, test: [with_source(answer, "d = 1"), test, code("d = 0"), test],
+        "e": lambda answer, test: [
+            with_source(answer, "e = 1"),
+            with_source(test, test.source[:9]),
+            with_source(test, test.source[9:]),
+        ],
+        "f": lambda answer, test: [],
+        "g": lambda answer, test: [with_source(answer, "g = given_f"), test],
+        "h": lambda answer, test: [code("h = 1")],
+        "i": lambda answer, test: [
+            with_source(answer, "i = 1  # \ud83d"),
+            text("i = 0") | {"metadata": answer.metadata},
+            test,
+        ],
+        "j": lambda answer, test: [
+            answer,
+            with_source(test, "pass", metadata=test.metadata | {"tags": ["skip-execution"]}),
+            with_source(test, ""),
+        ],
+    }
+    old, new = work.cells, work.cells[:1]
+    for k, change in enumerate(changes.values()):
+        new += [old[3 * k + 1], *change(*old[3 * k + 2 : 3 * k + 4])]
+    save(tmp_path / "in [1]/a.ipynb", json.dumps({**work, "cells": new}))
+
+    assert grade(folder, tmp_path / "in [1]")["a"]["total"] == "8"
+    with sqlite3.connect(folder / "gradebook.db") as book:
+        query = (
+            "select name from grade join base_cell on cell_id = base_cell.id where not auto_score"
+        )
+        assert sorted(book.execute(query)) == [("f",), ("j",)]
+
+
+def test_names_stay_apart_and_are_spelt_rightly_on_any_console(small, tmp_path, monkeypatch):
+    assignment, one, _ = small
+    decomposed = "e\u0301le\u0300ve"
+    save(tmp_path / "in/学生.ipynb", right(one))
+    for name in ("कम", "काम", decomposed):
+        save(tmp_path / "in" / name / f"{decomposed}.ipynb", "{")
+    console = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    monkeypatch.setattr(sys, "stdout", console)
+    marks = grade(assignment, tmp_path / "in")
+    totals = {name: row["total"] for name, row in marks.items()}
+    assert totals == {"学生": "2", "कम": "0", "काम": "0", "élève": "0"}
+    assert "damaged: élève.ipynb" in marks["कम"]["notes"]
+    assert "élève: 0 of 3".encode("cp1252") in console.buffer.getvalue()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such file names")
+def test_a_lone_surrogate_or_a_strange_file_stops_nothing(small, tmp_path):
+    assignment, one, _ = small
+    work = right(one)
+    work.cells += [text("\udc00"), code("print('\\ud83d', '\\udce9')"), code("'\ud83d'")]
+    work.cells[0].metadata.nbgrader = None
+    save(tmp_path / "in/a\udce9.ipynb", json.dumps(work))
+    save(tmp_path / "in/a\udce8/\udcff.ipynb", "[" * 100_000)
+    save(tmp_path / "in/b.ipynb", json.dumps({**one, "cells": [{"metadata": {}}]}))
+    (tmp_path / "in/c.ipynb").symlink_to("nowhere")
+    marks = grade(assignment, tmp_path / "in")
+    totals = {name: row["total"] for name, row in marks.items()}
+    assert totals == {"a_udce9": "2", "a_udce8": "0", "b": "0", "c": "0"}
+    assert all("damaged" in marks[name]["notes"] for name in ("a_udce8", "b", "c"))
 
 
 def test_a_loop_that_ignores_interrupts_is_cut_off_and_can_be_marked_again(
