@@ -76,6 +76,10 @@ def set_up(testing: bool) -> None:
     what = "the course and its test tools" if testing else "the course"
     say(f"Installing {what}. This needs a network, and can take a few minutes.")
     install("-r", "requirements.txt", *(["-e", ".[test]"] if testing else []))
+    # On Windows, Python 3.11 may not even start if a .pth file is not ASCII. qlib needs none.
+    for path in VENV.glob("[Ll]ib/**/site-packages/*queueing_course*.pth"):
+        if not path.read_bytes().isascii():
+            path.write_bytes(b"")
     write_record(fingerprint=fingerprint, testing=testing, packages=sorted(survey()))
 
 

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import time
 import venv
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ from tests.tools.small_course import code, notebook, save
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
-PROJECT = ["pyproject.toml", "README.md", ".gitignore", ".gitattributes"]
+PROJECT = ["pyproject.toml", "README.md", ".gitignore", ".gitattributes", "start.py"]
 FOLDERS = ["qlib", "notebooks", "data", "docs"]
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 
@@ -44,6 +45,13 @@ def run(*command, **options):
     return done.stdout
 
 
+def copy_project(folder):
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, folder / name)
+    for name in PROJECT:
+        shutil.copy(ROOT / name, folder)
+
+
 @pytest.fixture(scope="module")
 def online(tmp_path_factory):
     probe = [*PIP, "download", "--no-deps", "--retries=1", "--timeout=20", "hatchling"]
@@ -57,10 +65,7 @@ def installed(request, online, tmp_path_factory):
         pytest.skip("git is not installed")
     place = tmp_path_factory.mktemp(request.param).resolve()
     source, environment, home = place / "source", place / "environment", place / "my course"
-    for name in FOLDERS:
-        shutil.copytree(ROOT / name, source / name)
-    for name in PROJECT:
-        shutil.copy(ROOT / name, source)
+    copy_project(source)
     if request.param == "wheel":
         run(*PIP, "wheel", "--no-deps", source, cwd=place)
         [target] = place.glob("queueing_course-*.whl")
@@ -167,3 +172,29 @@ def test_study_runs(installed):
     installed.qlib("study", *options.split(), "-o", "study.csv")
     numbers = pd.read_csv(installed.home / "study.csv").select_dtypes("number").round(9).to_numpy()
     assert 0.75 in numbers and 2.25 in numbers  # M/M/1 at load 3/4: the mean wait and mean queue
+
+
+def test_a_checkout_needs_no_pth_file(online, tmp_path):
+    pytest.importorskip("nbgrader", reason='grading needs `pip install -e ".[grade]"`')
+    root = tmp_path.resolve() / "Queues [2026] 学生"
+    copy_project(root)
+    venv.create(root / ".venv", symlinks=os.name != "nt")
+    scripts = root / ".venv" / ("Scripts" if os.name == "nt" else "bin")
+    run(*PIP, "--python", root / ".venv", "install", "--no-deps", "-e", root)
+    [pth] = root.glob(".venv/**/*.pth")
+    pth.write_text("")
+    pth.with_name("borrowed.pth").write_text(sysconfig.get_path("purelib"))  # the other packages
+    commands = sysconfig.get_path("scripts") + os.pathsep + os.defpath
+    here = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": "", "PATH": commands}}
+
+    own = f"import qlib; assert qlib.__file__ == {str(root / 'qlib' / '__init__.py')!a}"
+    run(scripts / "python", "-c", own, **here)
+    assert "handout" in run(scripts / "python", "-m", "qlib", "--help", **here)
+    exercise = "### BEGIN SOLUTION\nn = 15\n### END SOLUTION\ncheck('arrivals_per_hour', n)"
+    cells = [code(f"{own}\nfrom qlib.course import check"), code(exercise)]
+    run(scripts / "qlib", "refresh", save(tmp_path / "a.ipynb", notebook(*cells)), **here)
+    run(scripts / "qlib", "release", "week", "a.ipynb", **here)
+    work = saving.read(tmp_path / "week/release/week/a.ipynb")
+    work.cells[1].source = "n = 15"
+    save(tmp_path / "in/student.ipynb", work)
+    assert "student: 1 of 1" in run(scripts / "qlib", "grade", "week", "in", **here)

@@ -65,6 +65,13 @@ def test_a_package_that_was_removed_is_put_back(root):
     assert "Installing" in opens(root)
 
 
+def test_a_pth_file_that_windows_would_misread_is_emptied(root):
+    pth = next(root.glob(".venv/**/site-packages")) / "_editable_impl_queueing_course.pth"
+    pth.write_text("/学生", encoding="utf-8")
+    (root / "pyproject.toml").write_text("# an update")
+    assert "Installing" in opens(root) and pth.read_bytes() == b""
+
+
 def test_a_failed_installation_is_tried_again(root):
     (root / "requirements.txt").write_text("stand-in==2\n")
     failures = [start(root), start(root)]
