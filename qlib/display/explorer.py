@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from qlib.display.controls import Live
 from qlib.display.pictures import add_legend, add_panels, png
+from qlib.display.pyplot import drawing_on
 from qlib.display.style import DPI, HEIGHT, WIDTH
 
 TICKS = 8
@@ -56,7 +57,8 @@ class Explorer(Live):
     def update(self, settings: dict[str, Any]) -> None:
         self.figure, self._spare = self._spare, self.figure
         try:
-            self.function(self._axes, **settings)
+            with drawing_on(self.figure, self.function):
+                self.function(self._axes, **settings)
             self._lay_out()
             self.picture.value = png(self.figure, quick=True)
             time.sleep(0.005)  # a thread sends the picture, and would be held up by our next job

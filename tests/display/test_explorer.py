@@ -1,3 +1,5 @@
+import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 
 from qlib.display import choice, slider
@@ -82,3 +84,32 @@ def test_bad_sliders_are_explained():
         slider("Rate", 1, 2, value=3)
     with pytest.raises(TypeError, match="rate must be a slider"):
         explorer(lambda ax, rate: None, rate=(1, 2))
+
+
+def test_pyplot_draws_the_same_picture_as_the_axes():
+    def with_axes(ax, n):
+        ax.plot([0, n], label="line")
+        ax.set_title("Title")
+
+    def with_pyplot(ax, n):
+        plt.plot([0, n], label="line")
+        plt.title("Title")
+        plt.show()
+
+    before = plt.get_fignums()
+    boxes = [explorer(draw, n=slider("N", 1, 2)) for draw in (with_axes, with_pyplot)]
+    for n in (2, 1):
+        for box in boxes:
+            box.sliders["n"].value = n
+        assert boxes[0].picture.value == boxes[1].picture.value and not boxes[1].error.value
+    assert plt.get_fignums() == before
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [lambda ax: plt.subplots()[1].plot([1, 2]), lambda ax: pd.DataFrame({"a": [1, 2]}).plot()],
+)
+def test_a_figure_of_the_functions_own_is_explained(draw):
+    before = plt.get_fignums()
+    assert "ax.plot(...) in place of plt.plot(...)" in explorer(draw).error.value
+    assert plt.get_fignums() == before
