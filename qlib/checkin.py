@@ -103,8 +103,8 @@ def _flags(name: str, given: ArrayLike) -> NDArray[np.bool_]:
 
 
 def _sharing(shared: bool | Mapping[float, bool]) -> Schedule:
-    plan = shared if isinstance(shared, Mapping) else {0.0: shared}
-    if not all(isinstance(on, bool | np.bool_) for on in plan.values()):
+    plan = dict(shared.items()) if isinstance(shared, Mapping | pd.Series) else {0.0: shared}
+    if not all(np.ndim(on) == 0 and on in (True, False) for on in plan.values()):
         raise TypeError(
             "shared must be True, False or a schedule such as {0: True, 60: False}, "
             f"but it is {validate.shown(shared)}."

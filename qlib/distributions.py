@@ -1,7 +1,7 @@
 """Distributions of gaps and service times.
 
 The arguments have names because the usual slips are silent ones: a rate taken for a mean, or
-scipy's `uniform(1, 3)`, which runs from 1 to 4. Any frozen scipy distribution works in their place.
+scipy's `uniform(1, 3)`, which runs from 1 to 4. Any scipy distribution works in their place.
 """
 
 from dataclasses import dataclass
@@ -11,8 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from qlib import validate
+from qlib import adapters, validate
 from qlib.validate import Floats
+
+_OTHER_METHODS = {"entropy", "expect", "interval", "isf", "median", "moment", "stats", "support"}
+_OTHER_METHODS |= {"logcdf", "logpmf", "logsf", "pmf", "sf"}
 
 
 class Distribution(Protocol):
@@ -49,6 +52,13 @@ class Empirical:
 
     def ppf(self, q: ArrayLike) -> Any:
         return np.quantile(self.values, np.asarray(q, dtype=float), method="inverted_cdf")
+
+    def __getattr__(self, name: str) -> Any:
+        """Borrow a frozen distribution's other methods, such as `moment` and `sf`, from scipy."""
+        if name not in _OTHER_METHODS:
+            raise AttributeError(f"A distribution has no attribute {name!r}.")
+        values, counts = np.unique(self.values, return_counts=True)
+        return getattr(stats.rv_discrete(values=(values, counts / counts.sum())), name)
 
 
 def exponential(*, rate: float | None = None, mean: float | None = None) -> Distribution:
@@ -106,12 +116,14 @@ def resample(sample: ArrayLike) -> Distribution:
 
 
 def require(name: str, given: Any) -> Distribution:
-    """Return `given` if it is a distribution, and say what is wrong if not."""
-    if isinstance(given, stats.rv_continuous):
+    """Return a distribution with the methods that the course uses, or say what is wrong."""
+    if adapters.is_family(given):
+        family = getattr(given, "name", None) or given.__name__
         raise TypeError(
-            f"{name} is the whole scipy family {given.name}. Give it its parameters, "
+            f"{name} is the whole scipy family {family}. Give it its parameters, "
             "as in scipy.stats.expon(scale=2)."
         )
+    given = adapters.adapted(given)
     if not all(hasattr(given, method) for method in ("rvs", "mean", "var")):
         raise TypeError(
             f"{name} must be a distribution, such as qlib.exponential(mean=2) or "

@@ -48,7 +48,7 @@ def run_events(
     changes = sorted({time for s in [*teams, *(duty.hours for duty in duties)] for time in s})
     changes = [math.inf, *reversed(changes)]  # the next change is the last item
     departures = [(math.inf, -1)]  # a heap of (time, team)
-    staff, busy, is_open = [0] * len(teams), [0] * len(teams), [0] * len(duties)
+    staff, busy, is_open = [0.0] * len(teams), [0] * len(teams), [0.0] * len(duties)
     start, served_by = [math.nan] * count, [-1] * count
     arrived = 0
 

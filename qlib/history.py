@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qlib.measures import SAME_INSTANT, how_many_by
-from qlib.schedules import Schedule
+from qlib.schedules import Schedule, on_duty
 from qlib.validate import Floats
 
 
@@ -35,7 +35,8 @@ def event_history(
     # Between the events of one instant, show no more busy servers than before or after it.
     settled = how_many_by(start, time) - how_many_by(departure, time)
     before = np.append(0, settled)[np.searchsorted(time, time)]
-    busy = np.minimum(started - left, np.maximum(np.maximum(before, settled), 1))
+    most = np.maximum(np.maximum(before, settled), 1)
+    busy = np.minimum(started - left, np.where(np.isinf(on_duty(staff, time)), count, most))
 
     return pd.DataFrame(
         {

@@ -90,7 +90,8 @@ def _staff_time(
 ) -> Floats:
     """The area under max(staff, busy): a server who stays on to finish a customer still counts."""
     if len(staff) == 1:
-        return staff[0] * np.subtract(high, low)
+        with np.errstate(invalid="ignore"):  # infinitely many servers for no time
+            return staff[0] * np.subtract(high, low)
     times = np.unique(np.clip(np.concatenate([start, departure, list(staff), [high]]), low, high))
     busy = how_many_by(start, times) - how_many_by(departure, times)
     return np.maximum(on_duty(staff, times), busy)[:-1] @ np.diff(times)

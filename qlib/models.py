@@ -50,7 +50,8 @@ class Model:
 
     def summaries(self, block: range) -> Floats | list[Floats]:
         plain = self.discipline == "fifo" and self.priorities is None
-        if not (plain and self.until is None and len(self.staff) == 1 and self.staff[0]):
+        fixed = len(self.staff) == 1 and 0 < self.staff[0] < np.inf
+        if not (plain and self.until is None and fixed):
             runs = map(self.run, block)
             return [self.summary(run.arrival, run.service, run.start) for run in runs]
         # Runs of equal length make a table, a row each, which numpy serves in one go.
@@ -58,7 +59,8 @@ class Model:
         service = np.array(
             [self.services(stream(self.seed, k, SERVICES), self.size) for k in block]
         )
-        start = measures.without_rounding(recursions.fifo(arrival, service, self.staff[0]), arrival)
+        start = recursions.fifo(arrival, service, int(self.staff[0]))
+        start = measures.without_rounding(start, arrival)
         if self.warmup:
             return [self.summary(*row) for row in zip(arrival, service, start, strict=True)]
         return measures.whole_run(arrival, service, start, self.staff)

@@ -1,5 +1,7 @@
 """Serving one line: given the arrivals and services, who starts when? Nothing here is random."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,9 +21,10 @@ def serve(
 ) -> Run:
     """Serve customers who arrive at these times and need these services.
 
-    `servers` is a number, or a schedule such as `{0: 1, 15: 2}`. `discipline` is "fifo" (first
-    in, first out) or "lifo" (last in, first out). A lower priority number goes first, and the
-    discipline settles the order within a priority. A service is never interrupted.
+    `services` may be one time for everyone. `servers` is a number, `math.inf` (nobody waits), or
+    a schedule such as `{0: 1, 15: 2}`. `discipline` is "fifo" (first in, first out) or "lifo"
+    (last in, first out). A lower priority number goes first, and the discipline settles the order
+    within a priority. A service is never interrupted.
 
     >>> serve(arrivals=[1, 3, 5], services=[3, 2, 4]).wait.tolist()
     [0.0, 1.0, 1.0]
@@ -61,7 +64,10 @@ def recorded(arrivals: ArrayLike, starts: ArrayLike, ends: ArrayLike) -> Run:
 
 def customers(arrivals: ArrayLike, services: ArrayLike) -> tuple[Floats, Floats]:
     """Return checked copies of the arrival and service times."""
-    arrival, service = validate.times("arrivals", arrivals), validate.times("services", services)
+    arrival = validate.times("arrivals", arrivals)
+    if isinstance(services, int | float | np.number):
+        services = np.full(len(arrival), validate.number("services", services))
+    service = validate.times("services", services)
     validate.same_length(arrivals=arrival, services=service)
     validate.run_size("arrivals", len(arrival))
     return arrival, service
@@ -88,10 +94,12 @@ def start_times(arrival: Floats, service: Floats, staff: Schedule, turns: Ints |
     """Return the starts of customers who are in order of arrival."""
     if len(staff) > 1 or staff[0] == 0:
         start = _on_a_schedule(arrival, service, staff, turns)
+    elif staff[0] == math.inf:
+        start = arrival.copy()
     elif turns is None:
-        start = recursions.fifo(arrival, service, staff[0])
+        start = recursions.fifo(arrival, service, int(staff[0]))
     else:
-        start = recursions.by_turns(arrival, service, staff[0], turns)
+        start = recursions.by_turns(arrival, service, int(staff[0]), turns)
     return without_rounding(start, arrival)
 
 

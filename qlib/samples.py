@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qlib import validate
+from qlib import adapters, validate
 from qlib.validate import Floats
 
 
@@ -37,7 +37,7 @@ def ks_distance(sample: ArrayLike, distribution: Any) -> float:
     0.5
     """
     values, tops = ecdf(sample)
-    if not callable(getattr(distribution, "cdf", None)):
+    if isinstance(distribution, type) or not callable(getattr(distribution, "cdf", None)):
         raise TypeError(
             "distribution must have a cdf method, as qlib.exponential(mean=5) has, "
             f"but it is {validate.shown(distribution)}."
@@ -45,8 +45,8 @@ def ks_distance(sample: ArrayLike, distribution: Any) -> float:
     # Between steps the ECDF is flat and the CDF can only rise, so the gap is largest at a step:
     # either at its top, or at its foot, an instant before the value is reached.
     feet = np.concatenate([[0], tops[:-1]])
-    just_before = np.nextafter(values, -np.inf)
-    gaps = np.abs([tops - distribution.cdf(values), feet - distribution.cdf(just_before)])
+    just_before, at = adapters.cdf_around(adapters.adapted(distribution), values)
+    gaps = np.abs([tops - at, feet - just_before])
     if np.isnan(gaps).any():
         raise ValueError("distribution must have valid parameters, but its cdf gives NaN.")
     return float(gaps.max())

@@ -7,12 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from qlib import validate
-from qlib.validate import Ints
 
-Staffing = int | Mapping[float, int] | Mapping[int, int]
-"""What a caller gives: a number of servers, or a schedule."""
+Staffing = float | Mapping[float, float] | Mapping[int, int]
+"""What a caller gives: a number of servers, which may be `math.inf`, or a schedule."""
 
-Schedule = dict[float, int]
+Schedule = dict[float, float]
 """What the model works with: in order of time, with an entry for time 0."""
 
 
@@ -23,11 +22,11 @@ def schedule(name: str, given: Staffing, *, least: int = 1) -> Schedule:
     {0.0: 0, 5.0: 1, 15.0: 2}
     """
     if not isinstance(given, Mapping | pd.Series):
-        return {0.0: validate.whole(name, given, least=least)}
+        return {0.0: validate.servers(name, given, least=least)}
     if len(given) == 0:
         raise ValueError(f"{name} is an empty schedule. It needs an entry, as in {{0: 1, 15: 2}}.")
     entries = {
-        validate.number(f"A time in {name}", time): validate.whole(
+        validate.number(f"A time in {name}", time): validate.servers(
             f"{name}[{time}]", count, least=0
         )
         for time, count in given.items()
@@ -35,7 +34,7 @@ def schedule(name: str, given: Staffing, *, least: int = 1) -> Schedule:
     return dict(sorted(({0.0: 0} | entries).items()))
 
 
-def on_duty(staff: Schedule, times: ArrayLike) -> Ints:
+def on_duty(staff: Schedule, times: ArrayLike) -> np.ndarray:
     """Return the number of servers that the schedule gives at each time."""
     latest = np.searchsorted(list(staff), np.asarray(times), side="right") - 1
     return np.array(list(staff.values()))[latest]

@@ -26,7 +26,7 @@ def stream(seed: int, replication: int, purpose: int) -> np.random.Generator:
 
 def sampler(name: str, distribution: Distribution) -> Sampler:
     """Return a function that draws from the distribution, and refuses a negative value."""
-    distributions.require(name, distribution)
+    distribution = distributions.require(name, distribution)
     family = getattr(getattr(distribution, "dist", None), "name", None)
     if family in ("expon", "uniform") and (low := float(distribution.ppf(0))) >= 0:
         # The same numbers as scipy would draw, without its toll on every call.

@@ -74,7 +74,7 @@ class Study:
 def validation_study(
     arrival_rate: float,
     service_rate: float,
-    servers: int = 1,
+    servers: float = 1,
     *,
     until: float,
     replications: int = 30,

@@ -13,7 +13,7 @@ from qlib import distributions, validate
 from qlib.distributions import Distribution
 
 
-def mmc(arrival_rate: float, service_rate: float, servers: int = 1) -> pd.Series:
+def mmc(arrival_rate: float, service_rate: float, servers: float = 1) -> pd.Series:
     """Return the exact means of the M/M/c queue, and `p_wait`, the chance of having to wait.
 
     >>> print(mmc(arrival_rate=3, service_rate=4)["mean_queue"].round(6))
@@ -26,7 +26,7 @@ def mmc(arrival_rate: float, service_rate: float, servers: int = 1) -> pd.Series
     return pd.Series(_means(wait, arrival_rate, 1 / service_rate, servers) | {"p_wait": p_wait})
 
 
-def erlang_c(offered_load: float, servers: int) -> float:
+def erlang_c(offered_load: float, servers: float) -> float:
     """Return the chance of waiting in M/M/c. The offered load is arrival rate × mean service.
 
     >>> round(erlang_c(offered_load=190, servers=200), 7)
@@ -34,6 +34,8 @@ def erlang_c(offered_load: float, servers: int) -> float:
     """
     load = validate.number("offered_load", offered_load, positive=True)
     utilization = _utilization(load, servers)
+    if servers == math.inf:
+        return 0.0
     # The textbook's powers and factorials overflow with many servers. Their ratio, Erlang B, is
     # also a ratio of Poisson probabilities, which scipy works out safely.
     erlang_b = stats.poisson.pmf(servers, load) / stats.poisson.cdf(servers, load)
@@ -49,7 +51,7 @@ def pollaczek_khinchine(arrival_rate: float, services: Distribution) -> pd.Serie
     return pd.Series(_means(wait, arrival_rate, mean, servers=1) | {"p_wait": utilization})
 
 
-def sakasegawa(gaps: Distribution, services: Distribution, servers: int = 1) -> pd.Series:
+def sakasegawa(gaps: Distribution, services: Distribution, servers: float = 1) -> pd.Series:
     """Return Sakasegawa's approximate means of the G/G/c queue. They are exact for M/G/1."""
     gap, gap_variance = _moments("gaps", gaps)
     service, service_variance = _moments("services", services)
@@ -60,15 +62,15 @@ def sakasegawa(gaps: Distribution, services: Distribution, servers: int = 1) -> 
 
 
 def _moments(name: str, distribution: Distribution) -> tuple[float, float]:
-    distributions.require(name, distribution)
+    distribution = distributions.require(name, distribution)
     mean = validate.number(f"The mean of {name}", distribution.mean(), positive=True)
     if distribution.cdf(-1e-12) > 1e-9:
         raise ValueError(f"{name} must be a distribution of times, but it can be negative.")
     return mean, validate.number(f"The variance of {name}", distribution.var())
 
 
-def _utilization(offered_load: float, servers: int) -> float:
-    utilization = offered_load / validate.whole("servers", servers)
+def _utilization(offered_load: float, servers: float) -> float:
+    utilization = offered_load / validate.servers("servers", servers)
     if utilization > 1 - 1e-12:  # rounding can leave a load of 1 a hair below it
         raise ValueError(
             f"The load per server (arrival rate × mean service / servers) is {utilization:g}, and "
@@ -78,7 +80,7 @@ def _utilization(offered_load: float, servers: int) -> float:
     return utilization
 
 
-def _means(wait: float, arrival_rate: float, service: float, servers: int) -> dict[str, float]:
+def _means(wait: float, arrival_rate: float, service: float, servers: float) -> dict[str, float]:
     return {
         "mean_wait": wait,
         "mean_residence": wait + service,

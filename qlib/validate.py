@@ -41,6 +41,13 @@ def whole(name: str, value: object, *, least: int = 1) -> int:
     return int(math.floor(value))
 
 
+def servers(name: str, value: object, *, least: int = 1) -> float:
+    """Return a whole number of servers, or infinity."""
+    if isinstance(value, numbers.Real) and value == math.inf:
+        return math.inf
+    return whole(name, value, least=least)
+
+
 def values(name: str, given: ArrayLike, *, least: int = 1) -> Floats:
     """Return a new flat array of at least `least` finite numbers, of either sign."""
     message = f"{name} must be a flat list of numbers, but it is "

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -140,3 +142,38 @@ def test_series_keep_their_order_and_the_input_is_copied():
 def test_bad_input_is_named(change, message):
     with pytest.raises((ValueError, TypeError), match=message):
         qlib.serve(**({"arrivals": [0, 1], "services": [1, 1]} | change))
+
+
+def test_one_service_time_serves_for_everyone():
+    assert qlib.serve([0, 0, 0], 5, 2).departure.tolist() == [5, 5, 10]
+    assert qlib.checkin.serve([0, 0], np.float32(1.5), [0, 0], 1, 0).departure.tolist() == [1.5, 3]
+    with pytest.raises(ValueError, match="services must be a finite number"):
+        qlib.serve([0], -1)
+
+
+@pytest.mark.parametrize("rule", [{}, {"discipline": "lifo"}, {"priorities": [2, 1, 0, 0]}])
+def test_with_infinitely_many_servers_nobody_waits(rule):
+    run = qlib.serve([1, 0, 0, 1], [3, 2, 0, 1], math.inf, **rule)
+    assert run.departure.tolist() == [4, 2, 0, 2]
+    assert run.summary().tolist() == [0, 0, 1.5, 0, 1.5, 0]
+    assert run.summary((0, 2)).mean_in_system == 2 and run.history().queue.max() == 0
+
+
+def test_a_schedule_may_rise_to_infinitely_many_servers():
+    run = qlib.serve([0, 0, 0], 5, {0: 1, 2: math.inf})
+    assert run.start.tolist() == [0, 2, 2] and run.summary((0, 2)).utilization == 1
+    hall = qlib.checkin.serve([0, 0, 0], 5, [0, 1, 1], math.inf, 1, shared={0: 0, 1: 1})
+    assert hall.start.tolist() == [0, 0, 1]
+
+
+def test_the_infinite_server_queue_holds_its_offered_load():
+    exact = qlib.theory.mmc(3, 0.5, math.inf)
+    assert exact.to_dict() == dict.fromkeys(exact.index, 0) | {
+        "mean_residence": 2,
+        "mean_in_system": 6,
+    }
+    gaps, services = qlib.exponential(rate=3), qlib.exponential(mean=2)
+    runs = qlib.replicate(gaps, services, math.inf, until=200, warmup=20, seed=1)
+    assert 6 in qlib.confidence_interval(runs.mean_in_system, 0.9999)
+    assert qlib.replicate(gaps, services, math.inf, customers=50, seed=1).max_wait.max() == 0
+    assert qlib.theory.sakasegawa(gaps, services, math.inf).mean_wait == 0

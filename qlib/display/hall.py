@@ -9,7 +9,7 @@ import numpy as np
 from qlib.checkin import CheckinRun
 from qlib.display.shapes import HEIGHT, Box, Line, Shape, Text
 from qlib.display.style import BLUE, GREEN, GREY, ORANGE, PALE, PURPLE, WIDTH
-from qlib.measures import SAME_INSTANT
+from qlib.measures import SAME_INSTANT, how_many_by
 from qlib.runs import Run
 from qlib.schedules import Schedule, on_duty
 
@@ -50,7 +50,7 @@ class Hall:
         else:
             self.areas = [Area("queue", run.staff, middle=136, rows=4)]
             self.line_of = self.team_of = np.zeros(len(run.arrival), int)
-        self.desks = [max(area.staff.values()) for area in self.areas]
+        self.desks = [self._desks_to_draw(team) for team in range(len(self.areas))]
         columns = max(math.ceil(n / a.rows) for n, a in zip(self.desks, self.areas, strict=True))
         if columns > MOST_COLUMNS:
             most = " and ".join(str(MOST_COLUMNS * area.rows) for area in self.areas)
@@ -73,6 +73,14 @@ class Hall:
             *self._customers(number, walk),
             *self._chart(number),
         ]
+
+    def _desks_to_draw(self, team: int) -> int:
+        """Draw every desk, or of infinitely many, the most that are ever in use."""
+        if (desks := max(self.areas[team].staff.values())) < math.inf:
+            return int(desks)
+        start, end = self.run.start[self.team_of == team], self.run.departure[self.team_of == team]
+        busy = how_many_by(start, start) - how_many_by(end, start)
+        return int(busy.max(initial=0)) + 1  # and one more, since a desk is always free
 
     def _desk_numbers(self) -> list[int]:
         """Give each customer the first desk of their team that is free."""

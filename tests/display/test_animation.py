@@ -1,3 +1,4 @@
+import math
 from xml.etree import ElementTree
 
 import pytest
@@ -38,3 +39,8 @@ def test_what_cannot_be_shown_is_explained(scenario, words):
     box = Animation(scenario, "", "minutes", {})
     box.refresh()
     assert words in box.error.value
+
+
+def test_of_infinitely_many_desks_those_in_use_are_drawn_and_one_more():
+    shapes = Hall(qlib.serve([0, 1, 2, 9], 5, math.inf), "minutes").frame(FRAMES // 4, walk=1)
+    assert len(boxes(shapes, "white")) == 4 and len(set(boxes(shapes, BLUE))) == 3
