@@ -20,16 +20,16 @@ class Newer:
 
     def rvs(self, size: Any = None, random_state: Any = None) -> Any:
         rng = np.random.default_rng(random_state)
-        return self.original.sample(() if size is None else size, rng=rng)[()]
+        return np.asarray(self.original.sample(() if size is None else size, rng=rng))[()]
 
     def mean(self) -> Any:
-        return self.original.mean()
+        return np.asarray(self.original.mean())[()]
 
     def var(self) -> Any:
-        return self.original.variance()
+        return np.asarray(self.original.variance())[()]
 
     def std(self) -> Any:
-        return self.original.standard_deviation()
+        return np.asarray(self.original.standard_deviation())[()]
 
     def cdf(self, x: ArrayLike) -> Any:
         discrete = any(c.__name__ == "DiscreteDistribution" for c in type(self.original).__mro__)

@@ -58,7 +58,7 @@ class Empirical:
         if name not in _OTHER_METHODS:
             raise AttributeError(f"A distribution has no attribute {name!r}.")
         values, counts = np.unique(self.values, return_counts=True)
-        return getattr(stats.rv_discrete(values=(values, counts / counts.sum())), name)
+        return getattr(stats.rv_discrete(values=(values, counts / counts.sum())).freeze(), name)
 
 
 def exponential(*, rate: float | None = None, mean: float | None = None) -> Distribution:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qlib import measures, queues, recursions, validate
-from qlib.distributions import Distribution
+from qlib.distributions import Distribution, require
 from qlib.runs import Run
 from qlib.schedules import Schedule, Staffing, schedule
 from qlib.streams import GAPS, PRIORITIES, SERVICES, Sampler, sampler, stream
@@ -97,9 +97,8 @@ def checked_model(
         validate.run_size("customers", size)
     else:
         until = validate.number("until", until, positive=True) + validate.number("warmup", warmup)
-        expected = until / validate.number(
-            "The mean of gaps", min(gaps.mean(), until), positive=True
-        )
+        gap = min(require("gaps", gaps).mean(), until)
+        expected = until / validate.number("The mean of gaps", gap, positive=True)
         validate.run_size("until", expected)
         size = int(expected + 5 * expected**0.5) + 10
     return Model(

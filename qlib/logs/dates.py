@@ -45,6 +45,8 @@ def _read(texts: list[str], *, day_first: bool) -> Floats:
         with warnings.catch_warnings(action="ignore"):  # that 13/02 has its day first
             first = day_first and not re.search(r"\d{4}[-/.]?\d", text)
             date = pd.to_datetime(text, dayfirst=first, format="mixed", errors="coerce")
+            if pd.isna(date) and not re.search(r"\d{4}", text):  # pandas 2 has no year 1 to assume
+                date = pd.to_datetime(f"{text} 2000", dayfirst=first, errors="coerce")
         if not pd.isna(date):
             days[i] = date.toordinal()
     return days
