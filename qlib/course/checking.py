@@ -2,34 +2,27 @@
 
 import contextlib
 import difflib
+import dis
 import inspect
-import site
-import sysconfig
 import traceback
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import mistune
 import numpy as np
+import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 
 from qlib.course import checks  # noqa: F401 (importing the checkers registers them)
-from qlib.course.compare import code
+from qlib.course.compare import settle
 from qlib.course.exercises import EXERCISES, Exercise, NotYet
-from qlib.course.watchdog import Printout, Stopped, watched
+from qlib.course.showing import code
+from qlib.course.watchdog import Printout, Stopped, TooLarge, is_students, watched
 
 NOT_TRIED, NOT_YET, RIGHT = "Not tried yet", "Not yet right", "Right"
 _COLOURS = {NOT_TRIED: "86,180,233", NOT_YET: "230,159,0", RIGHT: "0,158,115"}
-_LIBRARIES = (
-    str(Path(__file__).parents[1]),
-    sysconfig.get_path("stdlib"),
-    *site.getsitepackages(),
-    site.getusersitepackages(),
-    "<frozen",
-)
 _latest: dict[str, str] = {}
 
 
@@ -54,6 +47,7 @@ def check(name: str, answer: Any, *more: Any, strict: bool = False) -> None:
         reply = judge(name, answer, *more)
     _latest[name] = reply.verdict
     if printed := printout.getvalue():
+        printed = printed.encode("utf-8", "replace").decode()
         print(printed.rstrip() + ("\n[and more]" if len(printed) == Printout.ROOM else ""))
     _say(str(reply), _COLOURS[reply.verdict])
     if strict and reply.verdict != RIGHT:
@@ -85,7 +79,9 @@ def judge(name: str, *answers: Any) -> Reply:
         return watched(lambda: _judge(exercise, answers))
     except NotYet as fault:
         return Reply(NOT_YET, str(fault))
-    except (Exception, Stopped, SystemExit) as error:
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt) and not _raised_by_code(error):
+            raise
         return _reply_to_error(error)
 
 
@@ -103,35 +99,54 @@ def _judge(exercise: Exercise, answers: tuple[Any, ...]) -> Reply:
         return Reply(NOT_TRIED, "Put your answer in place of each `...`, and run the cell again.")
     if any(blanks) and not exercise.partial:
         return Reply(NOT_YET, "There is still a `...` to fill in.")
-    return Reply(RIGHT, exercise.checker(*answers) or "")
+    outcome = exercise.checker(*answers)
+    return Reply(RIGHT, (settle(outcome) if isinstance(outcome, Iterator) else outcome) or "")
 
 
 def _leaves(value: Any) -> Iterator[Any]:
     if isinstance(value, Mapping):
         value = list(value.values())
-    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object):
+    mixed = isinstance(value, np.ndarray | pd.Series) and value.dtype == object and value.ndim
+    if mixed or isinstance(value, list | tuple):
         for item in value:
             yield from _leaves(item)
     else:
         yield value
 
 
+def _raised_by_code(error: BaseException) -> bool:
+    """Tell a `raise` statement from the user's own interrupt, which must stop the cell."""
+    last = error.__traceback__
+    while last and last.tb_next:
+        last = last.tb_next
+    return bool(last and dis.opname[last.tb_frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS")
+
+
 def _reply_to_error(error: BaseException) -> Reply:
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if not f.filename.startswith(_LIBRARIES) and f.filename[-4:] != ".pyx"]
+    if isinstance(error, RuntimeError) and isinstance(error.__cause__, StopIteration):
+        error = error.__cause__  # Python wraps this one on its way through a checker
+    own = [f for f in traceback.extract_tb(error.__traceback__) if is_students(f.filename)]
     during = "".join(f"{note} " for note in getattr(error, "__notes__", [])[-1:])
-    what = code(f"{type(error).__name__}: {error}")
+    what = code(type(error).__name__)
+    with contextlib.suppress(Exception):
+        what = code(f"{type(error).__name__}: {error}".removesuffix(": "))
     place = f"line {own[-1].lineno}, in {code(own[-1].name)}" if own else ""
     line = f"{place}: {code(own[-1].line or '')}" if own else ""
     if isinstance(error, NotImplementedError) and own:
         advice = f"Write your code in place of `raise NotImplementedError` ({place})."
         return Reply(NOT_TRIED, advice)
-    if isinstance(error, Stopped):
-        where = f" at {line}" if own else ""
+    where = f" at {line}" if own else ""
+    if isinstance(error, TooLarge | MemoryError):
         return Reply(
             NOT_YET,
-            f"{during}Your code ran on and on, so the check stopped it{where}. "
-            "Look for a loop whose condition never changes.",
+            f"{during}Your code asked for too much memory, so the check stopped it{where}. This "
+            "happens when an array is given a very large size, or a list grows in an endless loop.",
+        )
+    if isinstance(error, Stopped):
+        return Reply(
+            NOT_YET,
+            f"{during}Your code ran on and on, so the check stopped it{where}. This happens when "
+            "the condition of a loop never changes, or when a slow step is repeated many times.",
         )
     if own:
         return Reply(NOT_YET, f"{during}Your code raised {what} at {line}.")

@@ -1,13 +1,14 @@
 """The register of exercises, and the way a checker says no.
 
-A checker is a function that takes the student's answers. It raises `NotYet` with an explanation,
-or else returns a sentence to go with "Right".
+A checker is a function that takes the student's answers. It yields findings (see `compare`) or
+raises `NotYet` with an explanation, and returns a sentence to go with "Right".
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-Checker = Callable[..., str | None]
+Checker = Callable[..., Any]
 
 
 class NotYet(Exception):

@@ -49,4 +49,4 @@ def _as_current(figure: Figure) -> Iterator[None]:
         yield
     finally:
         plt.show = show
-        Gcf.figs.pop(manager.num, None)
+        Gcf.figs.pop(-1, None)

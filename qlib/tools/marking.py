@@ -35,6 +35,7 @@ def mark(folder: Path, inbox: Path) -> Iterator[dict[str, object]]:
     possible = sum(len(assignments.graded_cells(notebook)) for notebook in released.values())
     for student, entry in submissions.students(inbox).items():
         notes: list[str] = []
+        points: dict[str, int | None]
         try:
             found, notes = submissions.recognise(entry, cells)
             earned = _earned(folder.resolve(), assignment, student, found, released)

@@ -35,7 +35,8 @@ def recognise(entry: Path, released: dict[str, Cells]) -> tuple[dict[str, Cells]
     """Match a student's files to the released notebooks, with notes. The newer copy counts."""
     roles = {name: set(map(role, cells)) - {None} for name, cells in released.items()}
     found: dict[str, Cells] = {}
-    marked, notes = {}, []
+    marked: dict[str, str] = {}
+    notes = []
     for path in sorted(_notebooks_at(entry), key=_modified, reverse=True):
         file = unicodedata.normalize("NFC", files.printable(path.name))
         try:

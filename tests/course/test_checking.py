@@ -1,5 +1,9 @@
 import math
+import signal
+import sys
 
+import numpy as np
+import psutil
 import pytest
 
 from qlib.course import check, check_setup, checking, ready, setup_check, watchdog
@@ -50,6 +54,43 @@ def test_an_endless_loop_is_stopped_and_its_printing_is_cut_short(monkeypatch, c
     assert "ran on and on" in printed and "`spin`" in printed and len(printed) < 2000
 
 
+def swallow(gaps):
+    while True:
+        try:
+            while True:
+                sum(range(100))
+        except:  # noqa: E722
+            pass
+
+
+def swallow_twice(gaps):
+    errors = []
+    while True:
+        try:
+            swallow(gaps)
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            continue  # noqa: B012
+
+
+def answer_after_the_stop(gaps):
+    try:
+        while True:
+            gaps.copy()
+    except:  # noqa: E722
+        return np.cumsum(gaps)
+
+
+@pytest.mark.parametrize("answer", [swallow, swallow_twice, answer_after_the_stop])
+def test_a_bare_except_does_not_save_an_endless_loop(answer, monkeypatch):
+    monkeypatch.setattr(watchdog, "CPU_SECONDS", 0.2)
+    before = sys.gettrace()
+    message = judge("arrivals_from_gaps", answer).message
+    assert "ran on and on" in message and "([2, 1, 4])" in message and sys.gettrace() is before
+    assert judge("arrivals_from_gaps", np.cumsum).verdict == "Right"
+
+
 def test_a_loop_that_eats_memory_is_stopped(monkeypatch):
     def hoard(gaps):
         while True:
@@ -57,7 +98,48 @@ def test_a_loop_that_eats_memory_is_stopped(monkeypatch):
 
     monkeypatch.setattr(watchdog, "MORE_BYTES", 20_000_000)
     monkeypatch.setattr(watchdog, "CPU_SECONDS", 60)
-    assert "The check called `hoard([2, 1, 4])`" in judge("arrivals_from_gaps", hoard).message
+    message = judge("arrivals_from_gaps", hoard).message
+    assert "The check called `hoard([2, 1, 4])`" in message and "too much memory" in message
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+@pytest.mark.parametrize("allocate", [np.empty, np.ones, lambda n: [0] * n])
+def test_one_large_allocation_is_refused(allocate):
+    before = psutil.Process().rlimit(psutil.RLIMIT_DATA)
+    reply = judge("arrivals_from_gaps", lambda gaps: (allocate(2 * 10**8), np.cumsum(gaps))[1])
+    assert "too much memory" in reply.message and "on and on" not in reply.message
+    assert psutil.Process().rlimit(psutil.RLIMIT_DATA) == before
+
+
+class Unprintable(Exception):
+    def __str__(self):
+        raise RuntimeError
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        *(BaseException, GeneratorExit, KeyboardInterrupt, StopIteration, Unprintable),
+        *(pytest.fail.Exception, pytest.skip.Exception, pytest.exit.Exception),
+        lambda: BaseExceptionGroup("two", [SystemExit(), ValueError()]),
+        lambda: ValueError("\ud83d"),
+    ],
+)
+@pytest.mark.parametrize("name", ["arrivals_from_gaps", "wrong_desk_tests", "seeded_rolls"])
+def test_nothing_that_the_students_code_raises_escapes(name, error, capsys):
+    def answer(argument):
+        print("\udce9")
+        sys.stdout.close()
+        raise error()
+
+    check(name, answer)
+    reply = capsys.readouterr().out
+    assert "**Not yet right.**" in reply and "`raise error()`" in reply
+
+
+def test_the_users_interrupt_stops_the_cell():
+    with pytest.raises(KeyboardInterrupt):
+        check("arrivals_from_gaps", lambda gaps: signal.raise_signal(signal.SIGINT))
 
 
 @pytest.mark.parametrize(

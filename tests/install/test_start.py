@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 START = Path(__file__).parents[2] / "start.py"
 WHEEL = "stand_in-1-py3-none-any.whl"
 PACKAGE = {

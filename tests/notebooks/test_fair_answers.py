@@ -11,6 +11,7 @@ from tests.notebooks.other_forms import FORMS
 HELPER = str(Path(__file__).with_name("other_forms.py"))
 
 
+@pytest.mark.slow
 @each_notebook
 @pytest.mark.parametrize("form", FORMS)
 def test_what_a_check_accepts_breaks_no_later_cell(path, form, tmp_path):

@@ -17,6 +17,8 @@ from qlib.tools.edition import student_edition
 from qlib.tools.running import execute
 from tests.notebooks.course import ROOT, checks_in, read, replies, tags
 
+pytestmark = pytest.mark.slow
+
 NOTEBOOK = ROOT / "notebooks" / "09_your_own_data.ipynb"
 SAMPLES = ROOT / "tests" / "logs" / "samples"
 SIMULATED = ROOT / "data" / "simulated_grill_log.csv"

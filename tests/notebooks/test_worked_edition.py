@@ -44,6 +44,7 @@ def test_strict_nbval_fails_when_a_saved_number_is_changed(tmp_path):
     assert "3.26" in result.stdout and "1 failed" in result.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", TWO_SITTINGS, ids=lambda path: "nb" + path.name[:2])
 def test_the_second_sitting_starts_on_a_fresh_kernel(path, tmp_path):
     notebook = read(path)

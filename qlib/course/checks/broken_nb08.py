@@ -29,6 +29,7 @@ class Rules:
     oldest_first: bool = False
     strays_on_arrival: bool = False
     strays_when_freed: bool = False
+    late_in_the_middle: bool = False
 
 
 ONE_CLASS = {
@@ -36,6 +37,9 @@ ONE_CLASS = {
     "opens one economy desk too many": Rules(spare_desks=(E,)),
     "serves the last in the line first": Rules(take=deque.pop),
     "loses a passenger who arrives at the same moment as another": Rules(loses_ties=True),
+    "gets the first and the last passenger right, but serves the others late": Rules(
+        late_in_the_middle=True
+    ),
 }
 WRONG_DESK = {
     "never shares a desk": Rules(shared=OWN),
@@ -66,6 +70,8 @@ def simulator(rules: Rules, ties: str) -> Callable[..., list[Any]]:
         jobs = list(jobs)
         if strange := [job.cabin for job in jobs if job.cabin not in (E, B)]:
             raise TypeError(f"A cabin is {E!r} or {B!r}, not {strange[0]!r}.")
+        if min([economy_desks, business_desks, *(min(j.arrival, j.service) for j in jobs)]) < 0:
+            raise TypeError("Times and numbers of desks cannot be negative.")
         if rules.loses_ties:
             jobs = list({job.arrival: job for job in jobs}.values())
         free = {E: economy_desks, B: business_desks}
@@ -74,6 +80,8 @@ def simulator(rules: Rules, ties: str) -> Callable[..., list[Any]]:
         done = _serve(jobs, free, rules.shared if shared else rules.separate, rules, ties)
         if len(done) < len(jobs) and rules.complains:
             raise ValueError(f"No desk may serve {len(jobs) - len(done)} of the passengers.")
+        for job in done[1:-1] * rules.late_in_the_middle:
+            job.start, job.departure = job.start + 0.25, job.departure + 0.25
         return done
 
     return simulate

@@ -3,9 +3,13 @@
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
-from qlib.course.compare import call, expect_worked_out, same, shown
+from qlib.course.chance import SEED, expect_drawn, expect_seeded
+from qlib.course.compare import call, expect_worked_out
 from qlib.course.exercises import NotYet, exercise
+from qlib.course.forms import as_numbers
+from qlib.course.showing import shown
 
 
 @exercise("arrivals_per_hour", "your first check")
@@ -23,20 +27,12 @@ def arrivals_per_hour(per_hour: Any) -> str:
 
 @exercise("seeded_rolls", "the same dice twice")
 def seeded_rolls(roll_dice: Any) -> str:
-    first, again = call(roll_dice, 1), call(roll_dice, 1)
-    if np.shape(first) != (10,):
-        raise NotYet(f"With seed 1 you returned {shown(first)}, and it should be ten rolls.")
-    if not same(first, again):
-        raise NotYet(
-            f"Seed 1 gave {shown(first)} and then {shown(again)}. They should be the same. "
-            "Make a new generator from `seed` inside the function."
-        )
-    rolls = np.array([call(roll_dice, seed) for seed in range(40)])
-    if (rolls == rolls[0]).all():
-        raise NotYet(f"Every seed gave {shown(first)}. Pass `seed` on to the generator.")
+    rolls = np.array([as_numbers(call(roll_dice, k), 10, "Return ten rolls.") for k in range(400)])
+    expect_seeded(roll_dice, by=SEED, parts=lambda got: [list(got)])
     if (rolls[:, 0] == rolls.T).all():
-        raise NotYet(f"Seed 1 gave {shown(first)}. Make one generator for all ten rolls.")
+        raise NotYet(f"Seed 0 gave {shown(rolls[0])}. Make one generator for all ten rolls.")
     if (faces := np.unique(rolls).tolist()) != [1, 2, 3, 4, 5, 6]:
-        why = " `rng.integers` stops one short of its upper limit." * (6 not in faces)
+        why = " `rng.integers` stops one short of its upper limit." * (faces == [1, 2, 3, 4, 5])
         raise NotYet(f"Your dice show {shown(faces)}, and they should show 1 to 6.{why}")
+    expect_drawn("rolls", rolls.ravel(), stats.randint(1, 7))
     return "The same seed repeats the rolls, and another seed gives other rolls."

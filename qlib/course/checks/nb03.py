@@ -8,11 +8,16 @@ import numpy as np
 from scipy import stats
 
 import qlib
-from qlib.course.compare import call, call_text, cause, expect_call, expect_worked_out, same, shown
+from qlib.course.chance import SEED, expect_seeded, near
+from qlib.course.checks import inputs
+from qlib.course.compare import Finding, Findings, call, expect_worked_out, gives
 from qlib.course.exercises import NotYet, exercise
+from qlib.course.forms import as_interval, same
+from qlib.course.showing import call_text, shown
 from qlib.intervals import Interval
 
 FIVE_RUNS = [3.2471, 2.9386, 2.6589, 2.8736, 3.2909]
+RANGE = "Compare the claim with the interval for the mean, not with the range of the runs."
 NO_DDOF = "That divides the squares by n. `np.std` needs `ddof=1` to divide by n − 1."
 
 
@@ -20,138 +25,104 @@ NO_DDOF = "That divides the squares by n. `np.std` needs `ddof=1` to divide by n
 def five_run_interval(mean: Any, s: Any, low: Any, high: Any) -> str:
     right, spread = qlib.confidence_interval(FIVE_RUNS), np.std(FIVE_RUNS, ddof=1)
     slips = _wrong_half_widths(FIVE_RUNS, 0.95)
-    variance = "That is the variance. Take its square root."
+    advice = "Add up the five runs, divide by 5, and keep four decimals."
+    expect_worked_out("`mean`", mean, right.mean, advice, None, 0.001)
+    traps = {NO_DDOF: np.std(FIVE_RUNS), "That is the variance. Take its square root.": spread**2}
+    expect_worked_out("`s`", s, spread, "Follow the formula, and keep four decimals.", traps, 0.001)
     advice = "Go t × s / √n to either side of the mean, and keep four decimals."
-    questions = [
-        (
-            "mean",
-            mean,
-            right.mean,
-            "Add up the five runs, divide by 5, and keep four decimals.",
-            {},
-        ),
-        (
-            "s",
-            s,
-            spread,
-            "Follow the formula for s, and keep four decimals.",
-            {NO_DDOF: np.std(FIVE_RUNS), variance: spread**2},
-        ),
-        ("low", low, right.low, advice, {why: right.mean - h for why, h in slips.items()}),
-        ("high", high, right.high, advice, {why: right.mean + h for why, h in slips.items()}),
-    ]
-    for name, got, wanted, how, traps in questions:
-        if got is ...:
-            raise NotYet(f"No slip up to here. `{name}` is the next `...` to fill in.")
-        expect_worked_out(f"`{name}`", got, wanted, how, traps, tolerance=0.001)
+    for name, got, side in [("`low`", low, -1), ("`high`", high, 1)]:
+        traps = {why: right.mean + side * half_width for why, half_width in slips.items()}
+        expect_worked_out(name, got, right.mean + side * right.half_width, advice, traps, 0.001)
     return "The interval holds the true value, 3, and it warns you not to trust the first decimal."
 
 
 @exercise("t_interval", "any number of runs, any level")
-def t_interval(interval: Any) -> str:
-    cases: list[tuple[list[float], float]] = [
-        ([2, 4, 9], 0.95),
-        ([1, 3, 4, 4, 6, 9], 0.8),
-        (FIVE_RUNS, 0.99),
-    ]
-    for values, level in cases:
+def t_interval(interval: Any) -> Findings:
+    samples = [*inputs.SAMPLES, 5 * inputs.SAMPLES[1]]
+    for values, level in zip(samples, [0.95, 0.8, 0.99, 0.9], strict=True):
         right = qlib.confidence_interval(values, level)
         slips = _wrong_half_widths(values, level)
         traps = {why: (right.mean - h, right.mean + h) for why, h in slips.items()}
+        z = 1.96 * stats.sem(values)
+        traps["1.96 is from the normal distribution. Use t."] = (right.mean - z, right.mean + z)
         traps["The limits are swapped. Is your t negative?"] = (right.high, right.low)
-        expect_call(interval, (values, level), (right.low, right.high), traps, tolerance=0.005)
+        yield gives(interval, (values, level), (right.low, right.high), traps, tolerance=0.005)
     return "From here on, `qlib.confidence_interval` does this for you."
 
 
 @exercise("replicated_interval", "an interval for each arrival rate")
-def replicated_interval(residence_interval: Any) -> str:
-    for rate, replications, seed in [(0.5, 100, 1), (0.2, 60, 2)]:
-        got = call(residence_interval, rate, replications, seed)
-        called = call_text(residence_interval, rate, replications, seed)
-        if not isinstance(got, Interval):
-            raise NotYet(f"{called} gave {shown(got)}. Return what `confidence_interval` gives.")
-        if got.half_width < 1e-9:
-            raise NotYet(
-                f"{called} has no width, because all its runs are the same run. "
-                "Give each replication a seed of its own, or let `qlib.replicate` see to that."
-            )
-        # The mean of n residences has a standard deviation of (1 + ρ) / ((1 − ρ)² √n).
-        steady = 1 / (1 - rate)
-        error = (1 + rate) * steady**2 / math.sqrt(1000 * replications)
-        if abs(got.mean - steady) > 6 * error:
-            traps = {"Those are waits. A residence also includes the service.": steady - 1}
-            advice = " Make both distributions inside the function, with `arrival_rate` and mean 1."
-            raise NotYet(
-                f"{called} is centred on {got.mean:.3g}, and it should be near {steady:.3g}."
-                + (cause(got.mean, traps, 6 * error) or advice)
-            )
-        if not 0.5 < got.half_width / (2 * error) < 1.8:
-            why = "Make `replications` runs, of 1000 customers each."
-            if got.half_width < 2 * error:
-                why = "Use one mean for each run of 1000: customers are not independent."
-            raise NotYet(
-                f"{called} has a half-width of {got.half_width:.2g}, and it should be near "
-                f"{2 * error:.2g}. {why}"
-            )
-    first, again, other = (call(residence_interval, 0.5, 5, seed) for seed in (3, 3, 40))
-    if first != again or first == other:
+def replicated_interval(residence_interval: Any) -> Findings:
+    def interval(*args: Any) -> Interval:
+        what = f"The result of {call_text(residence_interval, *args)}"
+        return as_interval(call(residence_interval, *args), what)
+
+    if (small := interval(0.5, 5, 1)).half_width < 1e-9:
         raise NotYet(
-            "The interval is right, but it does not follow `seed`. The same seed should repeat it, "
-            "and another seed should change it. Pass the argument on, as in `seed=seed`."
+            "Your interval has no width, because all its runs are the same run. "
+            "Give each replication a seed of its own, or let `qlib.replicate` see to that."
         )
+    expect_seeded(residence_interval, 0.5, 5, by=SEED)
+    for args, why in [
+        ((0.5, 8, 1), "Make `replications` runs, and take one mean from each."),
+        ((0.3, 5, 1), "Make both distributions inside the function, with `arrival_rate`."),
+    ]:
+        if interval(*args) == small:
+            both = (call_text(residence_interval, *each) for each in [(0.5, 5, 1), args])
+            raise NotYet(f"{' and '.join(both)} gave the same interval, {shown(small)}. {why}")
+    for rate, replications, seed in [(0.5, 100, 1), (0.2, 300, 2)]:
+        got, steady = interval(rate, replications, seed), 1 / (1 - rate)
+        what = f"In {call_text(residence_interval, rate, replications, seed)}, the"
+        # The mean of n residences has a standard deviation of (1 + ρ) / ((1 − ρ)² √n).
+        error = (1 + rate) * steady**2 / math.sqrt(1000 * replications)
+        traps = {
+            "Those are waits. A residence also includes the service.": steady - 1,
+            "That is the median residence. Use the mean.": steady * math.log(2),
+        }
+        yield near(f"{what} mean", got.mean, steady, 6 * error, traps)
+        pooled = 2 * steady / math.sqrt(1000 * replications)
+        traps = {"Use one mean for each run of 1000: customers are not independent.": pooled}
+        leeway = 2 * error * 4.5 / math.sqrt(replications)
+        yield near(f"{what} half-width", got.half_width, 2 * error, leeway, traps, topic="width")
     return "Independent runs, one number from each, and an interval: that is the whole recipe."
 
 
 @exercise("rejection_rule", "the rejection rule")
-def rejection_rule(rejects: Any) -> str:
-    values = [1, 2, 3, 4, 5, 6, 7, 8, 9]
-    right = qlib.confidence_interval(values)
-    ranged = "Compare the claim with the interval for the mean, not with the range of the runs."
-    inside = "The rule may be the wrong way round: `True` means reject."
-    if same(call(rejects, list(values), 20), True):
-        inside = (
-            "Compare the claim with each limit. `in` looks between the limits of qlib's interval, "
-            "but not between the two numbers of a list or tuple."
-        )
-    cases = [
-        (5, inside),
-        (6, "The mean need not equal the claim. The interval says how far off chance can put it."),
-        (20, "Reject a claim that is above the upper limit, *or* below the lower one."),
-        (0, "Reject a claim that is below the lower limit too."),
-        (8, ranged),
-        (2, ranged),
-        (7, "Use the 95% interval, with t and `ddof=1`."),
-        (7.2, "Use the 95% interval, with t and `ddof=1`."),
-    ]
-    for claim, why in cases:
-        got, wanted = call(rejects, list(values), claim), claim not in right
-        if not same(got, wanted):
-            why = why if same(got, not wanted) else "Return `True` or `False`."
-            raise NotYet(
-                f"{call_text(rejects, values, claim)} gave {shown(got)}, and it should give "
-                f"`{wanted}`: the interval runs from {right.low:.2f} to {right.high:.2f}. {why}"
-            )
+def rejection_rule(rejects: Any) -> Findings:
+    for values in inputs.SAMPLES[1:]:
+        right, slips = qlib.confidence_interval(values), _wrong_half_widths(values, 0.95)
+        for distance in (0, 0.3, 4, -4, 0.99, -0.99, 1.01, -1.01, 0.96, 0.9, 0.85, -0.6, 1.2):
+            claim = round(right.mean + distance * right.half_width, 3) if distance else right.mean
+            off, wanted = abs(claim - right.mean), claim not in right
+            traps = {why: off > half_width for why, half_width in slips.items()} | {
+                "The rule is the wrong way round: `True` means reject.": not wanted,
+                "The mean need not equal the claim. Chance can put it off a little.": off > 0,
+                "Reject a claim that is below the lower limit too.": claim > right.high,
+                "Reject a claim that is above the upper limit too.": claim < right.low,
+                "Reject a claim that is above the upper limit, *or* below the lower one.": False,
+                "`in` looks between the limits of qlib's interval, not of a list or tuple.": True,
+                RANGE: not min(values) <= claim <= max(values),
+            }
+            found = gives(rejects, (values, claim), wanted, traps)
+            limits = f" The interval runs from {right.low:.3f} to {right.high:.3f}."
+            yield Finding(found.complaint and found.complaint + limits, found.fits)
     return "That is a two-sided t test at the 5% level."
 
 
 @exercise("drop_warmup", "drop the warm-up")
-def drop_warmup(warmup: Any, means_after: Any) -> str:
-    runs = np.array([[1, 2, 6, 8, 13], [0, 3, 4, 4, 7], [2, 1, 9, 5, 4]])
-    for dropped in (2, 1, 0):
+def drop_warmup(warmup: Any, means_after: Any) -> Findings:
+    table = np.array([[1, 2.5, 6, 8, 13.25], [0, 3, 4, 4, 7.5], [2, 1, 9, 5.5, 4]])
+    for runs, dropped in [(table, 2), (table[::-1, 1:], 1), (table, 0)]:
+        kept = runs[:, dropped:]
         traps = {
-            "That drops whole runs. Drop the first customers of every run.": (
-                runs[dropped:].mean(axis=1)
-            ),
-            "That keeps the warm-up, and drops the rest.": runs[:, : dropped or None].mean(axis=1),
-            "That is a mean for each customer. Give one for each run.": (
-                runs[:, dropped:].mean(axis=0)
-            ),
-            "Keep the runs apart: the interval needs a mean for each.": runs[:, dropped:].mean(),
-            "Divide by the number of customers that you kept.": runs[:, dropped:].sum(axis=1) / 5,
+            "That drops whole runs. Drop the first customers of every run.": runs[dropped:].mean(1),
+            "That keeps the warm-up, and drops the rest.": runs[:, : dropped or 5].mean(1),
+            "That is a mean for each customer. Give one for each run.": kept.mean(axis=0),
+            "Keep the runs apart: the interval needs a mean for each.": kept.mean(),
+            "Divide by the number of customers that you kept.": kept.sum(axis=1) / len(runs[0]),
         }
-        expect_call(means_after, (runs, dropped), runs[:, dropped:].mean(axis=1), traps)
+        yield gives(means_after, (runs, dropped), kept.mean(axis=1), traps)
     if not isinstance(warmup, numbers.Integral):
-        raise NotYet(f"`warmup` is a whole number of customers, and yours is {shown(warmup)}.")
+        raise NotYet(f"`warmup` should be a whole number, an `int`, but it is {shown(warmup)}.")
     if int(warmup) < 400:
         raise NotYet(
             f"The function is right, but at customer {warmup} the curve is still climbing. "
@@ -166,21 +137,17 @@ def drop_warmup(warmup: Any, means_after: Any) -> str:
 
 
 @exercise("replications_needed", "how many replications?")
-def replications_needed(replications_needed: Any) -> str:
-    cases: list[tuple[list[float], float]] = [
-        ([8, 12, 9, 15, 6], 0.5),
-        ([3.1, 2.6, 2.9, 3.6, 2.4, 3.3], 0.1),
-    ]
-    for pilot, target in cases:
+def replications_needed(replications_needed: Any) -> Findings:
+    method = None
+    for pilot, target in zip(inputs.SAMPLES[::-1], [0.5, 0.1, 1.3], strict=True):
         ratio = qlib.confidence_interval(pilot).half_width / target
         needed = len(pilot) * ratio**2
-        got = call(replications_needed, list(pilot), target)
-        if any(same(got, fair) for fair in _sharper_counts(pilot, target)):
-            continue
+        fair = [math.ceil(needed), *_sharper_counts(pilot, target)]
+        if method is None:
+            got = call(replications_needed, list(pilot), target)
+            method = next((k for k, count in enumerate(fair) if same(got, count)), 0)
         traps = {
-            "Square the ratio: half the width takes four times the runs.": (
-                math.ceil(len(pilot) * ratio)
-            ),
+            "Square the ratio: half the width takes 4 times the runs.": math.ceil(needed / ratio),
             "Round up, with `math.ceil`.": needed,
             "Round up, not down, or the interval is a little too wide.": math.floor(needed),
             "Count the pilot's runs too.": math.ceil(needed) - len(pilot),
@@ -189,25 +156,22 @@ def replications_needed(replications_needed: Any) -> str:
             "That uses the whole width of the pilot's interval.": math.ceil(4 * needed),
             "The ratio is upside down.": math.ceil(len(pilot) / ratio**2),
         }
-        expect_call(replications_needed, (pilot, target), math.ceil(needed), traps)
+        yield gives(replications_needed, (pilot, target), fair[method], traps)
     return "One more correct decimal costs a hundred times the runs."
 
 
 @exercise("batch_means", "batch means")
-def batch_means(batch_means: Any) -> str:
-    for values, batches in [([1, 3, 2, 6, 9, 7], 3), ([4, 0, 5, 3, 8, 8, 1, 7], 2)]:
-        table = np.reshape(values, (batches, -1))
+def batch_means(batch_means: Any) -> Findings:
+    for values, batches in [([1, 3, 2, 6, 9, 7], 3), (inputs.SAMPLES[1], 2), ([5, 0, 2], 1)]:
+        table, dealt = np.reshape(values, (batches, -1)), np.reshape(values, (-1, batches))
         traps = {
-            "That deals the values out like cards. A batch is a stretch of neighbours.": (
-                np.reshape(values, (-1, batches)).mean(axis=0)
-            ),
-            "`batches` is the number of batches, not their size.": (
-                np.reshape(values, (-1, batches)).mean(axis=1)
-            ),
+            "That deals the values out like cards. A batch holds neighbours.": dealt.mean(axis=0),
+            "`batches` is the number of batches, not their size.": dealt.mean(axis=1),
+            "`//` rounds down. A mean needs `/`.": table.mean(axis=1) // 1,
             "That averages across the batches. Average within each.": table.mean(axis=0),
             "Those are totals. Divide by the size of a batch.": table.sum(axis=1),
         }
-        expect_call(batch_means, (values, batches), table.mean(axis=1), traps)
+        yield gives(batch_means, (values, batches), table.mean(axis=1), traps)
     return "Long batches are nearly independent, so they can stand in for replications."
 
 
@@ -215,22 +179,18 @@ def _wrong_half_widths(values: Any, level: float) -> dict[str, float]:
     """The half-width that each common slip gives."""
     n, s, upper = len(values), np.std(values, ddof=1), (1 + level) / 2
     t, error = stats.t.ppf(upper, n - 1), s / math.sqrt(n)
-    return {
+    wrong_t = {
+        "That uses the normal distribution's value, 1.96 at 95%. Use t.": stats.norm.ppf(upper),
+        "That t has n degrees of freedom, and it should have n − 1.": stats.t.ppf(upper, n),
+        "The t is missing.": 1,
+        "Each tail gets half of the rest: use (1 + level) / 2.": stats.t.ppf(level, n - 1),
+        "That is the 95% interval. Use `level`.": stats.t.ppf(0.975, n - 1),
+        "A tail of 0.025 is right only at 95%.": stats.t.ppf(level + 0.025, n - 1),
+    }
+    return {why: value * error for why, value in wrong_t.items()} | {
         NO_DDOF: t * np.std(values) / math.sqrt(n),
-        "That uses the normal distribution's value (1.96 at 95%). Few runs need the larger t.": (
-            stats.norm.ppf(upper) * error
-        ),
-        "That t has n degrees of freedom, and it should have n − 1.": stats.t.ppf(upper, n) * error,
         "The √n is missing. The mean varies less than one run does.": t * s,
         "Divide by √n, not by n.": t * s / n,
-        "The t is missing.": error,
-        "Each tail gets half of what is left over: ask `ppf` for (1 + level) / 2.": (
-            stats.t.ppf(level, n - 1) * error
-        ),
-        "That is the 95% interval. Use `level`.": stats.t.ppf(0.975, n - 1) * error,
-        "A tail of 0.025 is right only at 95%. Ask `ppf` for (1 + level) / 2.": (
-            stats.t.ppf(level + 0.025, n - 1) * error
-        ),
     }
 
 

@@ -1,23 +1,27 @@
 """Checks for notebook 04, the empirical CDF, the KS test and superposition."""
 
-import math
-import numbers
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
 import qlib
+from qlib.course.chance import expect_drawn
+from qlib.course.checks import inputs
 from qlib.course.compare import (
+    Finding,
+    Findings,
     call,
-    call_text,
     cause,
-    expect_call,
+    copies,
+    expect,
     expect_worked_out,
-    same,
-    shown,
+    gives,
 )
 from qlib.course.exercises import NotYet, exercise
+from qlib.course.forms import as_distribution, as_list, as_number, as_numbers, is_list, same
+from qlib.course.showing import shown
 
 FEET = "Those are the feet of the jumps. A height counts the value itself, so the first is not 0."
 COUNTS = "Those are counts. Divide by the size of the sample, so that the last height is 1."
@@ -53,83 +57,74 @@ def ecdf_by_hand(jumps: Any, heights: Any) -> str:
 
 
 @exercise("ecdf_plain", "the ECDF in plain Python")
-def ecdf_plain(ecdf_plain: Any) -> str:
-    _expect_sorted_ecdf(ecdf_plain)
+def ecdf_plain(ecdf_plain: Any) -> Findings:
+    yield from _sorted_ecdf(ecdf_plain)
     return "One sort has replaced all the counting."
 
 
 @exercise("ecdf_numpy", "the ECDF with numpy")
-def ecdf_numpy(ecdf_sorted: Any, ecdf_distinct: Any) -> str:
-    _expect_sorted_ecdf(ecdf_sorted)
-    for sample in ([7, 2, 7, 4], [3.2, 4, 4, 1.3, 8.5, 9], [5, 5, 5]):
+def ecdf_numpy(ecdf_sorted: Any, ecdf_distinct: Any) -> Findings:
+    yield from _sorted_ecdf(ecdf_sorted)
+    for sample in ([7, 2, 7, 4], *inputs.SAMPLES, [5, 5, 5]):
         (values, tops), n = qlib.ecdf(sample), len(sample)
+        once = np.arange(1, len(values) + 1) / len(values)
         traps = {
             TIES: (sorted(sample), np.arange(1, n + 1) / n),
             COUNTS: (values, n * tops),
             NO_TOTAL: (values, np.diff(tops, prepend=0)),
             DISTINCT: (values, n * tops / len(values)),
-            "A value that occurs twice must count twice.": (
-                values,
-                np.arange(1, len(values) + 1) / len(values),
-            ),
+            "A value that occurs twice must count twice.": (values, once),
         }
-        expect_call(ecdf_distinct, (sample,), (values, tops), traps)
+        yield gives(ecdf_distinct, (sample,), (values, tops), traps)
     return "The second version is right with ties, which rounded data is full of."
 
 
 @exercise("frozen_uniform", "a frozen distribution")
 def frozen_uniform(patient: Any, three: Any, sample: Any) -> str:
-    _require_frozen("patient", patient)
-    ends = [float(end) for end in patient.ppf([0, 1])]
-    if not same(ends, [4, 6]):
-        traps = {"The second parameter, `scale`, is the width and not the upper end.": [4, 10]}
-        raise NotYet(
-            f"`patient` runs from {ends[0]:g} to {ends[1]:g}, and it should run from 4 to 6."
-            + cause(ends, traps)
-        )
+    patient = as_distribution(patient, "`patient`")
+    traps = {"The second parameter, `scale`, is the width and not the upper end.": [4, 10]}
+    expect("The range of `patient`", patient.ppf([0, 1]), [4, 6], traps)
     if not same(patient.cdf([4.5, 5]), [0.25, 0.5]):
         raise NotYet("`patient` runs from 4 to 6, but it is not uniform. Use `stats.uniform`.")
-    for name, gaps, size in [("three", three, 3), ("sample", sample, 300)]:
-        if np.shape(gaps) != (size,):
-            raise NotYet(f"`{name}` should hold {size} gaps. Ask `rvs` for them with `size`.")
-        if min(gaps) < 4 or max(gaps) > 6 or np.ptp(gaps) == 0:
+    for name, given, size in [("three", three, 3), ("sample", sample, 300)]:
+        gaps = as_numbers(given, size, f"`{name}` should hold {size} gaps: ask `rvs` for a `size`.")
+        if min(gaps) < 4 or max(gaps) > 6 or np.ptp(gaps) == 0 or not np.mod(gaps, 1).any():
             raise NotYet(f"`{name}` is {shown(gaps)}. Draw each of its gaps from `patient`.")
-    return f"Your 300 gaps average {np.mean(sample):.2f} weeks."
+    expect_drawn("300 gaps", gaps, qlib.uniform(low=4, high=6), in_order=True)
+    return f"Your 300 gaps average {np.mean(gaps):.2f} weeks."
 
 
 @exercise("bar_heights", "the height of a bar")
-def bar_heights(bar_heights: Any) -> str:
-    cases: list[tuple[list[float], list[float]]] = [
-        ([4.1, 4.2, 4.4, 4.7, 5.2], [4, 4.5, 5, 5.5]),
-        ([0.5, 1.5, 2.25, 2.5, 3, 4], [0, 2, 5]),
-    ]
-    for sample, edges in cases:
+def bar_heights(bar_heights: Any) -> Findings:
+    for sample, edges in inputs.BINNED:
         counts, widths, n = np.histogram(sample, edges)[0], np.diff(edges), len(sample)
         traps = {
             "Those are the counts. Divide by the size of the sample and by the width.": counts,
             "Those heights add up to 1, but it is the areas that must.": counts / n,
             "Divide by the size of the sample as well.": counts / widths,
-            "Divide by the size of the sample, not by the number of bins.": counts
-            / (len(counts) * widths),
+            "Divide by the sample's size, not the number of bins.": counts / len(counts) / widths,
             "You multiplied by the width. Are brackets missing?": counts / n * widths,
             "These bins differ in width. Use each bar's own.": counts / (n * widths[0]),
         }
-        expect_call(bar_heights, (np.array(sample), np.array(edges)), counts / (n * widths), traps)
+        yield gives(bar_heights, (np.array(sample), np.array(edges)), counts / (n * widths), traps)
     return "A narrow bar can be taller than 1. It is the area that is a share."
 
 
 @exercise("ks_distance", "the KS distance")
-def ks_distance(ks_distance: Any) -> str:
+def ks_distance(ks_distance: Any) -> Findings:
     uniform = qlib.uniform(low=4, high=6)
-    cases: list[tuple[list[float], Any]] = [
+    cases: inputs.Cases = [
         ([4.2, 5.5, 5.7, 5.9], uniform),
         ([4.1, 4.3, 4.5, 5.8], uniform),
         ([5.7, 4.2, 5.9, 5.5], uniform),
-        ([1, 1, 1, 2, 9], qlib.exponential(mean=5)),
+        ([5.5, 5.9, 5.5, 5.5], uniform),
+        ([5.9], uniform),
+        *((sample, qlib.exponential(mean=mean)) for sample in inputs.SAMPLES for mean in (2, 30)),
     ]
     for sample, distribution in cases:
         n, cdf = len(sample), distribution.cdf(np.sort(sample))
         tops, feet = np.arange(1, n + 1) / n, np.arange(n) / n
+        shifted = np.abs([feet - cdf, feet - 1 / n - cdf])
         unsorted = np.abs(np.array([tops, feet]) - distribution.cdf(sample))
         traps = {
             "You looked only at the top of each jump. Look at its foot too.": max(abs(tops - cdf)),
@@ -138,30 +133,22 @@ def ks_distance(ks_distance: Any) -> str:
             "You looked only at the foot of each jump. Look at its top too.": max(abs(feet - cdf)),
             "You looked only where the ECDF is below the CDF. It can be above.": max(cdf - feet),
             "Sort the sample first.": unsorted.max(),
-            "It looks as if your k starts at 0. The smallest value has k = 1.": (
-                np.abs(np.array([tops, feet]) - 1 / n - cdf).max()
-            ),
+            "It looks as if your k starts at 0. The smallest value has k = 1.": shifted.max(),
         }
         wanted = qlib.ks_distance(sample, distribution)
-        expect_call(ks_distance, (sample, distribution), wanted, traps)
+        yield gives(ks_distance, (sample, distribution), wanted, traps)
     return "From here on you may use `qlib.ks_distance`, which takes the same two arguments."
 
 
 @exercise("one_patient_exponential", "is one patient exponential?")
 def one_patient_exponential(rival: Any, distance: Any, rejected: Any) -> str:
-    _require_frozen("rival", rival)
+    rival, distance = as_distribution(rival, "`rival`"), as_number(distance, "`distance`")
     mean = float(rival.mean())
     if not same(mean, 5, 0.15):  # the sample's own mean is a fair choice too
         why = cause(mean, {"It looks as if the rate and the mean are swapped.": 1 / 5}, 0.01)
         raise NotYet(f"`rival` has a mean gap of {mean:.3g} weeks, and the patient's is 5.{why}")
-    if not same(rival.cdf(mean), 1 - math.exp(-1)):
+    if not same(rival.cdf([mean, 3 * mean]), 1 - np.exp([-1, -3])):
         raise NotYet("`rival` has the right mean, but it is not exponential.")
-    if isinstance(distance, numbers.Real) and float(distance) < 0.15:
-        raise NotYet(
-            f"A distance of {shown(distance)} means a good fit. Did you test a sample drawn from "
-            "the exponential itself, or compare with the uniform, or take a p-value? Measure the "
-            "distance from the uniform gaps in `one_patient` to `rival`."
-        )
     advice = "Give `qlib.ks_distance` the gaps in `one_patient`, and then `rival`."
     expect_worked_out("`distance`", distance, float(rival.cdf(4)), advice, tolerance=0.015)
     if not same(rejected, True):
@@ -183,15 +170,12 @@ def merge_by_hand(arrivals: Any, gaps: Any, height_at_2: Any) -> str:
         "Both streams start at time 0, and run side by side.": np.cumsum(first + second),
     }
     advice = "Take the running total of each stream, and then sort all seven times."
-    _require_filled("arrivals", arrivals)
     expect_worked_out("`arrivals`", arrivals, sorted(own_times), advice, traps)
-    if np.iterable(gaps) and same([gap for gap in gaps if gap is not ...], merged[1:]):
+    if is_list(gaps) and same([gap for gap in gaps if gap is not ...], merged[1:]):
         raise NotYet(f"The arrivals are right. {FIRST_GAP}")
-    _require_filled("gaps", gaps, "The arrivals are right. ")
     advice = "Each gap is an arrival time minus the one before, and the first is from time 0."
     traps = {FIRST_GAP: [0, *merged[1:]], "Keep them in order of time.": np.sort(merged)}
-    expect_worked_out("The arrivals are right, but `gaps`", gaps, merged, advice, traps)
-    _require_filled("height_at_2", [height_at_2], "The gaps are right. ")
+    expect_worked_out("`gaps`", gaps, merged, advice, traps)
     traps = {
         "The gap of exactly 2 counts too.": 4 / 7,
         "That is the count. Divide by the number of gaps.": 5,
@@ -202,60 +186,53 @@ def merge_by_hand(arrivals: Any, gaps: Any, height_at_2: Any) -> str:
 
 
 @exercise("superpose", "superposition")
-def superpose(superpose: Any) -> str:
-    cases: list[list[list[float]]] = [
-        [[4, 3], [2, 3.5]],
-        [[4, 3, 1.2, 5], [2, 0.5, 9]],
-        [[1, 2], [3], [0.5, 1, 4]],
-        [[5, 4]],
-    ]
-    for streams in cases:
-        gaps = qlib.superpose(streams)
+def superpose(superpose: Any) -> Findings:
+    for streams in inputs.STREAMS:
+        gaps, flat = qlib.superpose(streams), np.concatenate(streams)
         joined = np.concatenate([np.cumsum(stream) for stream in streams])
         traps = {
             FIRST_GAP: gaps[1:],
             "Those are the arrival times. Return the gaps between them.": np.cumsum(gaps),
             "Sort the times before you take differences.": np.diff(joined, prepend=0),
-            "Turn each stream into arrival times before you merge.": np.diff(
-                np.sort(np.concatenate(streams)), prepend=0
-            ),
-            "Each stream has its own clock, which starts at 0.": np.concatenate(streams),
+            "Turn each stream into arrival times before you merge.": np.diff(np.sort([0, *flat])),
+            "Each stream has its own clock, which starts at 0.": flat,
             "Only the first two streams are merged.": qlib.superpose(streams[:2]),
         }
-        expect_call(superpose, (streams,), gaps, traps)
+        yield gives(superpose, (streams,), gaps, traps)
     return "There are as many gaps as arrivals, and none is lost."
 
 
 @exercise("trim_both_ends", "trim both ends")
-def trim_both_ends(steady_part: Any) -> str:
-    cases: list[tuple[list[list[float]], float]] = [
+def trim_both_ends(steady_part: Any) -> Findings:
+    cases: inputs.Cases = [
         ([[4, 5, 6, 5], [5, 5, 4, 4, 5, 6]], 7),
         ([[6, 4, 4], [4, 4, 4], [5, 6, 4, 6]], 4.5),
+        ([[0.5, 2.25, 2.25], [2.75, 1.75, 3], [0.25, 1.5, 1.5, 1.5]], 1.5),
     ]
     for streams, warmup in cases:
         times, end = np.cumsum(qlib.superpose(streams)), min(map(sum, streams))
         wanted = times[(times > warmup) & (times <= end)]
-        if same(call(steady_part, [list(gaps) for gaps in streams], warmup), wanted[:-1]):
+        if same(call(steady_part, *copies([streams, warmup])), wanted[:-1]):
             continue  # stopping just before that last visit is as good
+        after = times[times > warmup]
+        by_first = after[after <= sum(streams[0])]
         late = "The thin end is still there. Stop as soon as *any* patient runs out of visits."
         traps = {
             "Nothing is trimmed yet.": times,
-            late: times[times > warmup],
-            late + " You stop at the last.": times[times > warmup][:-1],
-            "The patient who finishes first need not be `streams[0]`. Look at them all.": (
-                times[(times > warmup) & (times <= sum(streams[0]))]
-            ),
+            late: after,
+            late + " You stop at the last.": after[:-1],
+            "The patient who finishes first need not be `streams[0]`. Look at them all.": by_first,
             "Nothing is left. A patient's last visit is at the sum of their gaps.": [],
             "The start, when all patients are in step, is still there.": times[times <= end],
             "Return the arrival times, not the gaps.": np.diff(wanted),
         }
-        expect_call(steady_part, (streams, warmup), wanted, traps)
+        yield gives(steady_part, (streams, warmup), wanted, traps)
     return "What is left is the steady state, with every patient still coming."
 
 
 @exercise("gap_excess", "the rest of a gap")
-def gap_excess(excess: Any) -> str:
-    for values, s in [([1, 5, 3, 0.5], 2), ([0.25, 0.5, 2, 0.75], 0.5)]:
+def gap_excess(excess: Any) -> Findings:
+    for values, s in [([1, 5, 3, 0.5], 2), (inputs.GAPS[1], 0.5)]:
         gaps = np.array(values)
         traps = {
             "Those are the right gaps. Now subtract `s` from each.": gaps[gaps > s],
@@ -264,32 +241,33 @@ def gap_excess(excess: Any) -> str:
             "A gap of exactly `s` is not longer than `s`.": gaps[gaps >= s] - s,
             "Return every excess, not their mean.": np.mean(gaps[gaps > s] - s),
         }
-        expect_call(excess, (gaps, s), gaps[gaps > s] - s, traps)
+        yield gives(excess, (gaps, s), gaps[gaps > s] - s, traps)
     return "These are the times still to go, once `s` has passed with no arrival."
 
 
 @exercise("counts_per_interval", "arrivals per interval")
-def counts_per_interval(count_arrivals: Any) -> str:
-    for values, width, end in [([0.5, 1, 1.5, 4.5, 5.5, 7], 2, 8), ([3, 4, 6], 2.5, 10)]:
+def counts_per_interval(count_arrivals: Any) -> Findings:
+    for values, width, end in [
+        ([0.5, 1, 1.5, 4.5, 5.5, 7], 2, 8),
+        ([2.5, 4, 4, 6], 2.5, 12.5),
+        ([0.05, 0.42, 0.47, 0.95], 0.1, 1),
+    ]:
         times = np.array(values)
         counts = np.histogram(times, np.linspace(0, end, round(end / width) + 1))[0]
+        too_few = np.histogram(times, np.linspace(0, end, len(counts)))[0]
         traps = {
             "The last interval is missing. The edges must include `end`.": counts[:-1],
             "An interval with no arrival counts too, as 0.": counts[counts > 0],
-            "There is one interval too few. You need one more edge than intervals.": (
-                np.histogram(times, np.linspace(0, end, len(counts)))[0]
-            ),
+            "There is one interval too few. You need one more edge than intervals.": too_few,
             "There is one interval too many. The last one stops at `end`.": [*counts, 0],
-            "The intervals run from 0 to `end`, not from the first arrival to the last.": (
-                np.histogram(times, len(counts))[0]
-            ),
+            "The intervals must run from 0 to `end`.": np.histogram(times, len(counts))[0],
         }
-        expect_call(count_arrivals, (times, width, end), counts, traps)
+        yield gives(count_arrivals, (times, width, end), counts, traps)
     return "Counts like these are often all that a till or a turnstile records."
 
 
 @exercise("poisson_shares", "what the counts should be")
-def poisson_shares(poisson_shares: Any) -> str:
+def poisson_shares(poisson_shares: Any) -> Findings:
     for rate, width, largest in [(2, 1.5, 4), (0.5, 10, 8)]:
         k = np.arange(largest + 1)
         shares = stats.poisson.pmf(k, rate * width)
@@ -300,24 +278,16 @@ def poisson_shares(poisson_shares: Any) -> str:
             "Multiply the rate by the width.": stats.poisson.pmf(k, width / rate),
             "Those are cumulative. Use `pmf`.": np.cumsum(shares),
         }
-        expect_call(poisson_shares, (rate, width, largest), shares, traps)
+        yield gives(poisson_shares, (rate, width, largest), shares, traps)
     return "They add up to a little under 1, because a Poisson count has no upper limit."
 
 
-def _expect_sorted_ecdf(ecdf: Any) -> None:
-    """Require the ECDF of samples without ties, on which every fair method agrees."""
+def _sorted_ecdf(ecdf: Any) -> Iterator[Finding]:
+    """Compare the ECDF of samples without ties, on which every fair method agrees."""
     for sample in ([7, 2, 5, 3], [0.4, 0.1, 0.25, 0.9, 0.3], [6]):
         got = call(ecdf, list(sample))
-        if isinstance(got, tuple | list) and any(part is None for part in got):
-            raise NotYet(
-                f"{call_text(ecdf, sample)} gave {shown(got)}. `sample.sort()` sorts in place and "
-                "gives `None`. Use `sorted(sample)`."
-            )
-        if not isinstance(got, tuple | list | np.ndarray) or np.ndim(got[0]) != 1:
-            raise NotYet(
-                f"{call_text(ecdf, sample)} gave {shown(got)}. Return two things, with a comma "
-                "between them: the values and the heights."
-            )
+        if as_list(got, 2, "Return two things, the values and the heights.")[0] is None:
+            raise NotYet("Your values are `None`. `sample.sort()` sorts in place: use `sorted`.")
         (values, tops), n = qlib.ecdf(sample), len(sample)
         traps = {
             FEET: (values, tops - 1 / n),
@@ -326,16 +296,4 @@ def _expect_sorted_ecdf(ecdf: Any) -> None:
             "The two are swapped: the values come first.": (tops, values),
             "The last height is missing. A range stops before its end.": (values, tops[:-1]),
         }
-        expect_call(ecdf, (sample,), (values, tops), traps)
-
-
-def _require_frozen(name: str, given: Any) -> None:
-    if isinstance(given, stats.rv_continuous):
-        raise NotYet(f"`{name}` is the whole family. Give it its parameters, in brackets.")
-    if not hasattr(given, "cdf"):
-        raise NotYet(f"`{name}` should be a distribution, but it is {shown(given)}.")
-
-
-def _require_filled(name: str, values: Any, so_far: str = "") -> None:
-    if np.iterable(values) and any(value is ... for value in values):
-        raise NotYet(f"{so_far}There is still a `...` to fill in, in `{name}`.")
+        yield gives(ecdf, (sample,), (values, tops), traps)

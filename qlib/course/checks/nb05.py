@@ -1,27 +1,23 @@
 """Checks for notebook 05, queues in discrete time."""
 
 import math
-import numbers
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 import qlib
-from qlib.course.compare import (
-    call,
-    call_text,
-    cause,
-    expect_call,
-    expect_mean,
-    same,
-    shown,
-)
+from qlib.course.chance import averages, expect_drawn, expect_seeded, expect_unrelated, near
+from qlib.course.checks import inputs
+from qlib.course.compare import Findings, call, cause, expect_worked_out, gives
 from qlib.course.exercises import NotYet, exercise
+from qlib.course.forms import as_list, as_number, as_numbers, same
+from qlib.course.showing import call_text, shown
 from qlib.discrete import serve
 
 TOO_SOON = "It looks as if arrivals are served in their own period. Service comes first."
 NO_MIN = "It looks as if the whole capacity is used even when fewer than that are there."
+NAMES = "arrivals", "capacities"
 SWAPPED = "The two are swapped."
 
 # Long-run values from the Markov chains that the notebook's last section solves.
@@ -32,41 +28,27 @@ COST_AT_100 = 52.459
 
 @exercise("periods_by_hand", "five periods by hand", partial=True)
 def periods_by_hand(departures: Any, queue: Any) -> str:
-    for name, values in [("departures", departures), ("queue", queue)]:
-        if not isinstance(values, list | tuple | np.ndarray) or len(values) != 3:
-            raise NotYet(f"`{name}` needs three numbers, for periods 3, 4 and 5.")
-    q = 7
+    departures = as_list(departures, 3, "`departures` needs three numbers, for periods 3, 4 and 5.")
+    queue, q = as_list(queue, 3, "`queue` needs three numbers, for periods 3, 4 and 5."), 7
     for k, (a, s) in enumerate([(0, 4), (3, 6), (7, 2)]):
-        d = min(q, s)
-        entries = [
-            ("number of departures", departures[k], d, f"Take the smaller of {q} and {s}."),
-            ("Q", queue[k], q - d + a, f"Take the departures from {q}, and add the arrivals."),
-        ]
-        for what, got, wanted, rule in entries:
-            if got is ...:
-                raise NotYet(f"No slip up to here. Period {k + 3}'s {what} is the next to fill in.")
-            if not same(got, wanted):
-                early = "Nobody is served in the period in which they came."
-                why = cause(got, {early: min(q + a, s)} if what != "Q" else None)
-                raise NotYet(f"Period {k + 3}'s {what} is not {shown(got)}.{why} {rule}")
-        q += a - d
+        whose, d, rule = f"Period {k + 3}'s", min(q, s), f"Take the smaller of {q} and {s}."
+        traps = {f"Nobody is served in the period in which they came. {rule}": min(q + a, s)}
+        expect_worked_out(f"{whose} number of departures", departures[k], d, rule, traps)
+        rule = f"Take the departures from {q}, and add the arrivals."
+        expect_worked_out(f"{whose} Q", queue[k], q := q - d + a, rule)
     return "In period 4 half of the capacity was lost, although three customers came."
 
 
 @exercise("period_recursion", "the recursion as a function")
-def period_recursion(serve_periods: Any) -> str:
-    for arrivals, capacity, q0 in [
-        ([4, 6, 0, 3, 7], [5, 3, 4, 6, 2], 2),
-        ([3, 0, 0, 1], [2, 0, 5, 1], 0),
-        ([1, 1], [2, 3], 10),
-    ]:
+def period_recursion(serve_periods: Any) -> Findings:
+    for (arrivals, capacity), q0 in zip(inputs.PERIODS, [2, 0, 10], strict=True):
         run, empty = serve(arrivals, capacity, q0), serve(arrivals, capacity)
         traps = {
             TOO_SOON: _walk(arrivals, capacity, q0, lambda q, a, s: min(q + a, s)),
             NO_MIN: _walk(arrivals, capacity, q0, lambda q, a, s: s),
             "The starting level `q0` is not used.": (empty.queue, empty.departures),
             "Every period starts from `q0`. Update `q` in each pass.": (
-                np.maximum(q0 - np.array(capacity), 0) + arrivals,
+                ...,
                 np.minimum(q0, capacity),
             ),
             "Record Q after the period, not before it.": ([q0, *run.queue[:-1]], run.departures),
@@ -74,50 +56,50 @@ def period_recursion(serve_periods: Any) -> str:
             "The second list holds the capacity, not the departures.": (run.queue, capacity),
             f"{SWAPPED} Q comes first.": (run.departures, run.queue),
         }
-        expect_call(serve_periods, (arrivals, capacity, q0), (run.queue, run.departures), traps)
+        yield gives(serve_periods, (arrivals, capacity, q0), (run.queue, run.departures), traps)
     return "It agrees with the hand table. Those two lines are the whole simulator."
 
 
 @exercise("poisson_periods", "draw the periods")
-def poisson_periods(draw_periods: Any) -> str:
-    periods = 4000
-    for means in [(5, 6), (0.5, 2)]:
-        rng = _CountingGenerator()
-        got = call(draw_periods, *means, periods, rng)
-        if not same([np.size(part) for part in got] if np.iterable(got) else 0, [periods] * 2):
-            raise NotYet(
-                f"With `periods={periods}` you gave {shown(got)}. Return two arrays of that many "
-                "counts: the arrivals and the capacity."
-            )
-        for name, counts, mean in zip(["arrivals", "capacities"], got, means, strict=True):
+def poisson_periods(draw_periods: Any) -> Findings:
+    drawn = []
+    for *means, periods in [(5, 6, 4000), (0.5, 2.25, 3000)]:
+        rng, needs = _CountingGenerator(), f"Return two arrays, each of {periods} counts."
+        both = as_list(call(draw_periods, *means, periods, rng), 2, needs)
+        both = [as_numbers(counts, periods, needs) for counts in both]
+        for name, counts, mean, ours in zip(NAMES, both, means, (5, 6), strict=True):
             if np.ptp(counts) == 0 or np.any(np.mod(counts, 1)):
                 raise NotYet(f"Your {name} are {shown(counts)}. Draw a Poisson count for each.")
             traps = {
                 "That is the other mean.": sum(means) - mean,
                 "`rng.poisson` takes the mean count, so give it the argument as it is.": 1 / mean,
-                "Use the function's arguments, not our shop's numbers.": 5
-                if name == "arrivals"
-                else 6,
+                "Use the function's arguments, not our shop's numbers.": ours,
             }
             what = f"With means of {means[0]} and {means[1]}, your {name}"
-            expect_mean(what, counts, mean, math.sqrt(mean), traps)
-            if not same(np.var(counts), mean, 0.25 * mean):
-                raise NotYet(f"Your {name} have the right mean, but not a Poisson count's spread.")
-        if rng.calls >= periods:
-            raise NotYet(
-                f"The counts are right, but they took {rng.calls:,} calls, which is slow. "
-                "Draw each array in one call, with `size=periods`."
-            )
-        if not same(call(draw_periods, *means, periods, _CountingGenerator()), list(got)):
-            raise NotYet("Draw from the `rng` that you are given, so that a run can be repeated.")
+            yield averages(what, counts, mean, math.sqrt(mean), traps, topic=name)
+            drawn.append((name, counts, stats.poisson(mean)))
+    for each in drawn:
+        expect_drawn(*each)
+    expect_unrelated("arrivals and capacities", *both)
+    expect_seeded(draw_periods, 5, 6, 30, parts=lambda both: list(map(list, both)))
+    if rng.calls >= periods:
+        raise NotYet(
+            f"The counts are right, but they took {rng.calls:,} calls, which is slow. "
+            "Draw each array in one call, with `size=periods`."
+        )
     return "The randomness is drawn first, so several policies can meet the same customers."
 
 
 @exercise("plot_periods", "two pictures of Q")
 def plot_periods(plot_queue: Any) -> str:
+    for queue in ([4, 7, 3, 3, 8, 4, 3, 9], [0, 5, 0, 2]):
+        _two_pictures(plot_queue, np.array(queue))
+    return "One picture keeps the order of the periods, and the other counts them."
+
+
+def _two_pictures(plot_queue: Any, queue: np.ndarray) -> None:
     from matplotlib.figure import Figure  # only this check needs it
 
-    queue = np.array([4, 7, 3, 3, 8, 4, 3, 9])
     left, right = Figure().subplots(1, 2)
     call(plot_queue, left, right, queue.copy(), returns=False)
     for name, ax in [("left", left), ("right", right)]:
@@ -128,8 +110,7 @@ def plot_periods(plot_queue: Any) -> str:
     values, heights = qlib.ecdf(queue)
     for x, y in _curves(right):
         if same([y[x == value].max(initial=0) for value in values], heights):
-            _require_a_staircase(right)
-            return "One picture keeps the order of the periods, and the other counts them."
+            return _require_a_staircase(right)
     traps = {
         "The axes are swapped: the values go along the bottom.": (heights, values),
         "Those are counts, and the heights should be shares.": (values, len(queue) * heights),
@@ -141,51 +122,60 @@ def plot_periods(plot_queue: Any) -> str:
 
 
 @exercise("constant_capacity", "constant capacity")
-def constant_capacity(steady_shop: Any) -> str:
-    for arrivals in (np.array([9, 8, 2, 0, 7, 4]), np.array([3, 14, 5, 5, 1, 0, 2])):
+def constant_capacity(steady_shop: Any) -> Findings:
+    def described(counts: np.ndarray) -> tuple[float, float]:
+        return counts.mean(), counts.std(ddof=ddof)
+
+    cases = [np.array([9, 8, 2, 0, 7, 4]), np.array([3, 14, 5, 5, 1, 0, 2, 19])]
+    other_sd = serve(cases[0], 6).queue.std(ddof=1)  # as fair, and in a long run they agree
+    ddof = int(same(call(steady_shop, cases[0].copy()), (..., other_sd), 0.006))
+    for arrivals in cases:
         run = serve(arrivals, 6)
-        mean, sd = run.queue.mean(), run.queue.std()
-        got = call(steady_shop, arrivals.copy())
-        if any(same(got, (mean, run.queue.std(ddof=ddof)), 0.006) for ddof in (0, 1)):
-            continue
+        mean, sd = described(run.queue)
         traps = {
             "That is the variance. Take its square root.": (mean, sd**2),
-            "Those describe the departures, not Q.": (run.departures.mean(), run.departures.std()),
+            "Those describe the departures, not Q.": described(run.departures),
             f"{SWAPPED} The mean comes first.": (sd, mean),
+            "That is a capacity of 5. Here it is 6.": described(serve(arrivals, 5).queue),
         }
-        raise NotYet(
-            f"{call_text(steady_shop, arrivals)} gave {shown(got)}, and it should give "
-            f"{shown((mean, sd))}.{cause(got, traps) or ' The capacity is 6 in every period.'}"
-        )
+        yield gives(steady_shop, (arrivals,), (mean, sd), traps, 0.006)
     return "Only the arrivals are random now."
 
 
 @exercise("raised_capacity", "more capacity")
-def raised_capacity(bigger_shop: Any) -> str:
-    rng = np.random.default_rng(5)
-    # Each tolerance is over six standard deviations of the mean of this many periods.
-    for percent, tolerance in [(10, 0.2), (30, 0.08), (0, 0.6)]:
-        got = call(bigger_shop, rng.poisson(5, 200_000), percent, rng)
-        if not same(got, MEAN_Q_WITH_MORE[percent], tolerance):
-            traps = {
-                "That is a far larger capacity. Divide `percent` by 100, and multiply by 6.": 5,
-                "That is the shop as it was. Is `percent` used?": MEAN_Q_WITH_MORE[0],
-            }
-            advice = (
-                f" Raise the mean first, to {6 + 0.06 * percent:g}, and then draw a Poisson count "
-                "for every period, with `size`."
-            )
-            raise NotYet(
-                f"With `percent={percent}` and 200,000 periods you gave {shown(got)}, and the mean "
-                f"Q should be near {MEAN_Q_WITH_MORE[percent]:.2f}."
-                + (cause(got, traps, 0.3) or advice)
-            )
+def raised_capacity(bigger_shop: Any) -> Findings:
+    rng, n = np.random.default_rng(5), 200_000
+    usual, crowd = rng.poisson(5, n), np.append(10 * n, np.zeros(n - 1, int))
+    # A crowd that outlasts the run shrinks by the whole capacity, so its mean Q is known exactly.
+    # Each leeway is over six standard deviations of the mean of this many periods.
+    for arrivals, percent, mean, leeway in [
+        (usual, 10, MEAN_Q_WITH_MORE[10], 0.2),
+        (usual, 30, MEAN_Q_WITH_MORE[30], 0.08),
+        (usual, 0, MEAN_Q_WITH_MORE[0], 0.6),
+        (crowd, 12.5, 10 * n - 6.75 * (n - 1) / 2, 4100),
+    ]:
+        what = (
+            f"For 200,000 periods, the result of {call_text(bigger_shop, arrivals, percent, rng)}"
+        )
+        got = as_number(call(bigger_shop, arrivals.copy(), percent, rng), what)
+        factor, plain_draws = 1 + percent / 100, rng.poisson(6, n)
+        capacities: dict[str, Any] = {
+            "Divide `percent` by 100, and multiply by 6.": rng.poisson(6 + percent, n),
+            "That is the shop as it was. Is `percent` used?": plain_draws,
+            "That is a constant capacity. Draw a Poisson count for every period.": round(
+                6 * factor
+            ),
+            "Raise the mean first, and draw afterwards.": np.round(plain_draws * factor),
+        }
+        traps = {why: serve(arrivals, each).queue.mean() for why, each in capacities.items()}
+        yield near(what, got, mean, leeway, traps)
+    expect_seeded(bigger_shop, usual[:3000], 10)
     return "Your means agree with the exact ones, within their sampling error."
 
 
 @exercise("matching_capacity", "what steadiness is worth")
 def matching_capacity(percent: Any) -> str:
-    _require_number("percent", percent)
+    percent = as_number(percent, "`percent`")
     if same(percent, MATCHING_PERCENT / 100, 0.012) or same(percent, 1.149, 0.012):
         raise NotYet("Give the rise in per cent: 25 for a quarter more.")
     if not same(percent, MATCHING_PERCENT, 1.11):
@@ -198,42 +188,38 @@ def matching_capacity(percent: Any) -> str:
 
 
 @exercise("switch_rule", "a rule with two thresholds")
-def switch_rule(serve_with_help: Any) -> str:
+def switch_rule(serve_with_help: Any) -> Findings:
     for arrivals, capacity, extra, high, low in [
         ([5, 1, 0, 0, 2, 1], [1] * 6, [2] * 6, 5, 0),
         ([3, 5, 1, 1, 3, 4, 0], [2, 1, 2, 1, 0, 1, 2], [3, 1, 2, 1, 2, 3, 1], 6, 2),
         ([6, 1, 1, 1, 3, 0], [1] * 6, [2] * 6, 6, 2),
+        ([3, 2, 0, 2, 1, 0], [1] * 6, [1] * 6, 3, 1),
         ([7, 0, 0, 0, 3, 1], [1] * 6, [2] * 6, 6, 2),  # Q goes 7, 4, 1: past both thresholds
     ]:
         run = serve(arrivals, capacity, extra=extra, switch_on=high, switch_off=low)
         case = (arrivals, capacity, extra)
         traps = {
-            "The helpers must stay on between the two thresholds.": _helped(*case, high, high - 1),
-            "They come on at `switch_on` itself, too.": _helped(*case, high + 1, low),
-            "They never go off, or not at `switch_off` itself.": _helped(*case, high, low - 1),
-            "They should go off at `switch_off`, which need not be 0.": _helped(*case, high, 0),
-            "Decide before the period's service, from the previous Q.": (
-                run.queue,
-                [*run.on[1:], run.queue[-1] >= high or (run.on[-1] and run.queue[-1] > low)],
-            ),
-            TOO_SOON: _helped(*case, high, low, too_soon=True),
-            "Q can jump past `switch_off`, so test with `<=`.": _helped(*case, high, low, hit=True),
+            "The helpers must stay on between the two thresholds.": _helped(case, high, high - 1),
+            "They come on at `switch_on` itself, too.": _helped(case, high + 1, low),
+            "They never go off.": _helped(case, high, -1),
+            "They go off at `switch_off` itself, too.": _helped(case, high, low - 1),
+            "They should go off at `switch_off`, which need not be 0.": _helped(case, high, 0),
+            "Decide before the period's service, from the previous Q.": (..., [*run.on[1:], ...]),
+            TOO_SOON: _helped(case, high, low, too_soon=True),
+            "Q can jump past `switch_off`, so test with `<=`.": _helped(case, high, low, hit=True),
         }
-        expect_call(serve_with_help, (*case, high, low), (run.queue, run.on), traps)
+        yield gives(serve_with_help, (*case, high, low), (run.queue, run.on), traps)
     return "The gap between the thresholds keeps the helpers from running to and fro."
 
 
 @exercise("switch_off_level", "send them back sooner")
 def switch_off_level(switch_off: Any) -> str:
-    _require_number("switch_off", switch_off)
-    if switch_off not in range(20):
+    if as_number(switch_off, "`switch_off`") not in range(20):
         raise NotYet("The switch-off level must be a whole number from 0 to 19.")
     arrivals, capacity, extra = np.random.default_rng(5).poisson([5, 6, 2], (300_000, 3)).T
 
-    def share_on(level: int) -> float:
-        return float(
-            serve(arrivals, capacity, extra=extra, switch_on=20, switch_off=level).on.mean()
-        )
+    def share_on(level: int) -> Any:
+        return serve(arrivals, capacity, extra=extra, switch_on=20, switch_off=level).on.mean()
 
     level = int(switch_off)
     share = share_on(level)
@@ -246,118 +232,97 @@ def switch_off_level(switch_off: Any) -> str:
 
 
 @exercise("blocking", "turning customers away")
-def blocking(serve_with_limit: Any) -> str:
-    for arrivals, capacity, limit in [([4, 5, 0, 7, 4], [2, 1, 3, 4, 2], 5), ([1, 2], [1, 3], 4)]:
+def blocking(serve_with_limit: Any) -> Findings:
+    for (arrivals, capacity), limit in zip(inputs.PERIODS, [5, 7, 4], strict=True):
         run, free = serve(arrivals, capacity, limit=limit), serve(arrivals, capacity)
         lost, total = run.turned_away.sum(), sum(arrivals)
-        wanted, got = (
-            (run.queue, lost / total),
-            call(serve_with_limit, [*arrivals], [*capacity], limit),
-        )
-        if same(got, wanted):
-            continue
-        traps = {
-            "That is the number turned away. Divide by all the arrivals.": (run.queue, lost),
-            "Divide by the number of arrivals, not of periods.": (run.queue, lost / len(arrivals)),
-            "Divide by all the arrivals, with those who are turned away.": (
-                run.queue,
-                lost / (total - lost),
-            ),
-            "Count customers, not periods.": (run.queue, np.mean(run.turned_away > 0)),
-            "Nobody is counted. Count those above the limit before you cut `q`.": (run.queue, 0),
-            "Give a share from 0 to 1, not a percentage.": (run.queue, 100 * lost / total),
+        shares = {
+            "That is the number turned away. Divide by all the arrivals.": lost,
+            "Divide by the number of arrivals, not of periods.": lost / len(arrivals),
+            "Divide by all the arrivals, with those who are turned away.": lost / (total - lost),
+            "Count customers, not periods.": np.mean(run.turned_away > 0),
+            "Nobody is counted. Count those above the limit before you cut `q`.": 0,
+            "Give a share from 0 to 1, not a percentage.": 100 * lost / total,
         }
-        queues = {
-            "Those who are turned away are gone. Cut `q` itself.": np.minimum(free.queue, limit),
-            TOO_SOON: _walk(arrivals, capacity, 0, lambda q, a, s: min(q + a, s), limit)[0],
+        traps = {why: (run.queue, share) for why, share in shares.items()} | {
+            "Those who are turned away are gone. Cut `q` itself.": (free.queue.clip(0, limit), ...),
+            TOO_SOON: (_walk(arrivals, capacity, 0, lambda q, a, s: min(q + a, s), limit)[0], ...),
         }
-        why = cause(got, traps) or cause(got[0] if isinstance(got, tuple) else got, queues)
-        raise NotYet(
-            f"{call_text(serve_with_limit, arrivals, capacity, limit)} gave {shown(got)}, "
-            f"and it should give {shown(wanted)}.{why}"
-        )
+        yield gives(serve_with_limit, (arrivals, capacity, limit), (run.queue, lost / total), traps)
     return "`qlib.discrete.serve` does the same when you give it a `limit`."
 
 
 @exercise("cost_per_period", "the cost of a run")
-def cost_per_period(mean_cost: Any) -> str:
+def cost_per_period(mean_cost: Any) -> Findings:
     for arrivals, q0 in [
         ([1, 2, 1, 1, 0, 0, 0, 0, 3, 0], 0),
         ([1, 0, 0, 0, 1], 3),
         ([1, 0, 0, 0, 3, 0], 3),
         ([1, 0], 0),
+        ([3, 0, 0, 0, 4, 0, 0, 0, 0, 3, 1], 0),
     ]:
         run = serve(arrivals, 0, q0, extra=1, switch_on=3)
         costs = run.costs(holding=1, running=5, switching=500)
         rest, n = costs.holding + costs.running, len(arrivals)
         changes = np.diff(run.on.astype(int), prepend=0)
+        first = "A machine that is on in the first period has just been started."
         once = "The 500 is paid once for each start"
         traps = {
             f"{once}, not in every period with the machine on.": rest + 500 * run.on.mean(),
             f"{once}, not in every period with a high Q.": rest + 500 * np.mean(run.queue >= 3),
             "Switching off is free.": rest + 500 * np.mean(changes != 0),
-            "A machine that is on in the first period has just been started. "
-            "(`on[-1]` is the last period.)": (rest + 500 * np.sum(changes[1:] == 1) / n),
+            first: rest + 500 * np.sum(changes[1:] == 1) / n,
+            f"{first} `on[-1]` is the last one.": rest + 500 * np.mean(run.on > np.roll(run.on, 1)),
             "The switching cost is missing.": rest,
             "That is only the holding. With arrays, `is True` never holds.": costs.holding,
             "The running cost is missing.": costs.total - costs.running,
             "That is the total. Divide by the number of periods.": n * costs.total,
         }
-        expect_call(mean_cost, (run.queue, run.on), costs.total, traps)
+        yield gives(mean_cost, (run.queue, run.on), costs.total, traps)
     return "Each start is paid for once."
 
 
 @exercise("cost_at_100", "a threshold of 100")
 def cost_at_100(cost: Any) -> str:
-    _require_number("cost", cost)
+    cost = as_number(cost, "`cost`")
     if same(cost, COST_AT_100, 1):
         return (
             f"Yours is {cost:.2f}, and the exact cost is {COST_AT_100:.2f}. A short run can get "
             "this close by luck: does yours, with another seed?"
         )
-    if cost < 40:
-        why = "Did the machine ever start? It takes over 300 periods for 100 jobs to arrive."
-    elif cost < 60:
-        why = (
-            "It is close. A cycle takes hundreds of periods, and a run needs hundreds of cycles. "
-            "Make sure, too, that each start is charged only once."
-        )
-    else:
-        why = "It is far too high. Is it a mean per period, with the 500 paid once for each start?"
-    raise NotYet(f"The long-run cost is not {shown(cost)}. {why}")
+    raise NotYet(
+        f"The long-run cost is {'above' if cost < COST_AT_100 else 'below'} {shown(cost)}. It is "
+        "a mean per period, with the 500 paid once for each start. It takes over 300 periods for "
+        "100 jobs to arrive, and an estimate to within 1 needs hundreds of such cycles."
+    )
 
 
 @exercise("penalty_shares", "a penalty for long lines")
-def penalty_shares(penalty_shares: Any) -> str:
+def penalty_shares(penalty_shares: Any) -> Findings:
     for counts, level in [([9, 17, 5, 4, 0, 0, 0, 5], 20), ([2, 8, 0, 5, 4], 4)]:
         arrivals, queue = np.array(counts), serve(counts, 5).queue
         crowded, some, high = queue > level, queue > 0, queue >= level
-        periods, customers = crowded.mean(), arrivals[crowded].sum() / arrivals.sum()
+        (periods, customers), anyone, at_level = (
+            (fined.mean(), np.average(fined, weights=arrivals)) for fined in (crowded, some, high)
+        )
         traps = {
-            "That counts every period with anyone in it. Compare Q with `level`.": (
-                some.mean(),
-                arrivals[some].sum() / arrivals.sum(),
-            ),
-            "A period that ends at exactly `level` is not fined.": (
-                high.mean(),
-                arrivals[high].sum() / arrivals.sum(),
-            ),
+            "That counts every period with anyone in it. Compare Q with `level`.": anyone,
+            "A period that ends at exactly `level` is not fined.": at_level,
             "Those are counts. Return shares.": (crowded.sum(), arrivals[crowded].sum()),
             "For the second share, add up the arrivals of those periods.": (periods, periods),
             "Divide those arrivals by all the arrivals.": (periods, np.mean(arrivals * crowded)),
             f"{SWAPPED} The share of periods comes first.": (customers, periods),
         }
-        expect_call(penalty_shares, (queue, arrivals, level), (periods, customers), traps)
+        yield gives(penalty_shares, (queue, arrivals, level), (periods, customers), traps)
     return "A boolean array can both count and pick."
 
 
 @exercise("daily_plan", "a plan for the day")
 def daily_plan(plan: Any) -> str:
     demand, days = [2, 2, 3, 5, 8, 9, 8, 5, 4, 6, 5, 3], 50_000
-    if np.shape(plan) != (12,) or not all(
-        isinstance(x, numbers.Real) and float(x) >= 0 for x in plan
-    ):
-        raise NotYet(f"`plan` is {shown(plan)}. It needs twelve mean capacities, none negative.")
+    plan = as_numbers(plan, 12, "`plan` needs twelve mean capacities.")
+    if min(plan) < 0:
+        raise NotYet(f"`plan` is {shown(plan)}, and a capacity cannot be negative.")
     if sum(plan) > 72 + 1e-6:
         raise NotYet(f"Your plan adds up to {sum(plan):g}, and the day has only 72.")
     if sum(plan) <= sum(demand):
@@ -383,17 +348,8 @@ class _CountingGenerator(np.random.Generator):
         self.calls += 1
         return super().poisson(*args, **kwargs)
 
-    def __repr__(self) -> str:
-        return "rng"
 
-
-def _walk(
-    arrivals: list[int],
-    capacity: list[int],
-    q: int,
-    leaving: Callable[[int, int, int], int],
-    limit: int = 10**9,
-) -> tuple[list[int], list[int]]:
+def _walk(arrivals: Any, capacity: Any, q: int, leaving: Any, limit: int = 10**9) -> Any:
     """Return Q and the departures, under a mistaken rule `leaving(q, arrivals, capacity)`."""
     queue, departures = [], []
     for a, s in zip(arrivals, capacity, strict=True):
@@ -403,18 +359,10 @@ def _walk(
     return queue, departures
 
 
-def _helped(
-    arrivals: list[int],
-    capacity: list[int],
-    extra: list[int],
-    high: int,
-    low: int,
-    too_soon: bool = False,
-    hit: bool = False,
-) -> tuple[list[int], list[bool]]:
+def _helped(case: Any, high: int, low: int, too_soon: bool = False, hit: bool = False) -> Any:
     """Return Q and the switch, under thresholds or an order of events that qlib would refuse."""
     queue, was_on, q, on = [], [], 0, False
-    for a, s, more in zip(arrivals, capacity, extra, strict=True):
+    for a, s, more in zip(*case, strict=True):
         on = q >= high or (on and (q != low if hit else q > low))
         q += a - min(q + a * too_soon, s + more * on)
         queue.append(q)
@@ -447,8 +395,3 @@ def _require_a_staircase(ax: Any) -> None:
                 "The points are right, but the slopes between them suggest values that never "
                 'occurred. Draw a staircase: `right.step(x, y, where="post")`.'
             )
-
-
-def _require_number(name: str, given: Any) -> None:
-    if not isinstance(given, numbers.Real) or not math.isfinite(given):
-        raise NotYet(f"`{name}` should be one number, but it is {shown(given)}.")

@@ -4,144 +4,74 @@ A simulator is judged by starts and departures, which no rule for ties can chang
 order in which it handles two events at one time.
 """
 
-import heapq
+import functools
+import itertools
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 import qlib
-from qlib.course.checks.nb06 import job_list, require_drawn, try_arrival, try_departure
-from qlib.course.compare import (
-    SIGMAS,
-    call,
-    call_text,
-    expect,
-    expect_call,
-    expect_worked_out,
-    shown,
-)
+from qlib import recursions
+from qlib.course.chance import SIGMAS, expect_drawn, near
+from qlib.course.checks import events, inputs
+from qlib.course.checks.events import NOW, column, fails, job_list
+from qlib.course.checks.stand_ins import Job, Station, ggc
+from qlib.course.compare import Findings, call, equals, expect, expect_worked_out, gives
 from qlib.course.exercises import NotYet, exercise
-from qlib.intervals import Interval
+from qlib.course.forms import as_dict, as_interval, same
+from qlib.course.showing import call_text, shown
 
 DDC_SERVERS = (1, 2, 5, 6, 7)
+DAYS = 400  # from which the check estimates the longest wait
 FEWEST_DESKS = {60: 9, 90: 7, 120: 5}  # the tests derive these from simulated days
 
 
-@dataclass(eq=False)
-class Job:
-    """Stands in for the notebook's job."""
-
-    arrival: float
-    service: float
-    start: float = math.nan
-    departure: float = math.nan
-
-    def wait(self) -> float:
-        return self.start - self.arrival
-
-    def residence(self) -> float:
-        return self.departure - self.arrival
-
-    def __repr__(self) -> str:
-        return f"Job({self.arrival:g}, {self.service:g})"
-
-
-class Station:
-    """Stands in for the notebook's station, so that a piece can be tried without the others."""
-
-    def __init__(self, servers: int) -> None:
-        self.servers, self.busy, self.scheduled = servers, 0, 0
-        self.clock: float = 0
-        self.events: list[tuple[float, int, str, Job]] = []
-        self.line: list[Job] = []
-        self.free: list[float] = []
-
-    def schedule(self, time: float, kind: str, job: Job) -> None:
-        self.scheduled += 1
-        heapq.heappush(self.events, (time, self.scheduled, kind, job))
-
-    def steps(
-        self, jobs: list[Job], start: Callable[[Job], None], leave: Callable[[Job], None]
-    ) -> Iterator[None]:
-        """Serve the jobs, and pause after each event. `start` and `leave` keep `busy`."""
-        for job in jobs:
-            self.schedule(job.arrival, "arrival", job)
-        while self.events:
-            self.clock, _, kind, job = heapq.heappop(self.events)
-            if kind == "departure":
-                job.departure = self.clock
-                leave(job)
-                if self.line:
-                    start(self.line.pop(0))
-            elif self.busy < self.servers:
-                start(job)
-            else:
-                self.line.append(job)
-            yield
-
-
 @exercise("ggc_arrival_handler", "arrivals with many servers")
-def ggc_arrival_handler(handle_arrival: Any, State: Any, Job: Any) -> str:
-    for servers, busy, waiting in [(3, 0, 0), (3, 2, 0), (3, 3, 0), (2, 2, 2), (5, 4, 0)]:
-        state, free = State(servers), busy < servers
-        state.busy = busy
-        with _busy(busy, servers):
-            ask = "A server is free only if `state.busy` is less than `state.servers`."
-            case = try_arrival(handle_arrival, state, Job, waiting, free=free, ask=ask)
-            traps = {"`start_service` already adds one.": busy + free + 1}
-            expect(f"{case} Afterwards `state.busy`", state.busy, busy + free, traps)
+def ggc_arrival_handler(handle_arrival: Any, State: Any, Job: Any) -> Findings:
+    for servers, busy, waiting in [(3, 0, 0), (3, 2, 0), (3, 3, 0), (2, 2, 3), (5, 4, 0)]:
+        state, free = events.mid_run(State(servers), Job(0, 1), busy=busy), busy < servers
+        case = f"A job arrives at time {NOW}, with {busy} of {servers} busy and {waiting} waiting."
+        yield events.try_arrival(handle_arrival, state, Job, waiting, free, case)
+        traps = {"`start_service` already adds one.": busy + 2 * free}
+        yield equals(f"{case} Afterwards `state.busy`", state.busy, busy + free, traps)
     return "With one server, this is the handler of notebook 06."
 
 
 @exercise("ggc_departure_handler", "departures with many servers")
-def ggc_departure_handler(handle_departure: Any, State: Any, Job: Any) -> str:
+def ggc_departure_handler(handle_departure: Any, State: Any, Job: Any) -> Findings:
     for servers, busy, waiting in [(3, 3, 0), (3, 3, 3), (2, 2, 1), (3, 1, 0)]:
-        state = State(servers)
-        state.busy = busy
-        with _busy(busy, servers):
-            case = try_departure(handle_departure, state, Job, waiting)
-            wanted = busy - (not waiting)
-            traps = {
-                "Only one server has finished. The others are still at work.": bool(waiting),
-                "Take one off at every departure. `start_service` adds it back.": wanted + 1,
-                "`start_service` already adds one.": wanted + 2,
-            }
-            expect(f"{case} Afterwards `state.busy`", state.busy, wanted, traps)
+        state, wanted = events.mid_run(State(servers), Job(0, 1), busy=busy), busy - (not waiting)
+        case = f"A job leaves at time {NOW}, with {busy} of {servers} busy and {waiting} waiting."
+        events.try_departure(handle_departure, state, Job, waiting, case)
+        traps = {
+            "Only one server has finished. The others are still at work.": bool(waiting),
+            "Take one off at every departure.": wanted + 1,
+            "`start_service` adds one, so take one off before it.": wanted + (waiting > 0),
+            "`start_service` already adds one.": wanted + 2 * (waiting > 0),
+        }
+        yield equals(f"{case} Afterwards `state.busy`", state.busy, wanted, traps)
     return "A departure frees one server, so at most one job starts."
 
 
 @exercise("ggc_invariants", "two invariants")
 def ggc_invariants(assert_invariants: Any, State: Any) -> str:
-    cases = [
-        (3, 0, 0, ""),
-        (3, 2, 0, ""),
-        (3, 3, 0, ""),
-        (3, 3, 4, ""),
-        (5, 4, 0, ""),
-        (1, 1, 1, ""),
-        (3, 4, 0, "More are busy than there are servers."),
-        (3, -1, 0, "A count cannot be negative."),
-        (3, 2, 1, "A job waits while a server is free."),
-        (5, 3, 2, "Jobs wait while a server is free."),
-        (3, 0, 2, "Jobs wait while every server is free."),
-    ]
-    alarms = []
-    for servers, busy, waiting, _ in cases:
-        state = State(servers)
-        state.busy = busy
-        state.line.extend(Job(k, 1) for k in range(waiting))
-        alarms.append(_alarm(assert_invariants, state))
-    if not any(alarms):
+    alarms = {}
+    for servers, waiting in itertools.product((3, 1, 5), (0, 1, 4)):
+        for busy in range(-1, servers + 2):
+            state = events.mid_run(State(servers), Job(0, 1), busy=busy)
+            state.line.extend(Job(k, 1) for k in range(waiting))
+            alarms[servers, busy, waiting] = fails(assert_invariants, state, by=AssertionError)
+    if not any(alarms.values()):
         raise NotYet(
-            'Even on broken states, no `assert` failed. Write `assert condition, "message"` with '
-            "no brackets round the two: a pair in brackets always counts as true."
+            "Even on broken states, no `assert` failed. The form is `assert condition, message`, "
+            "with no brackets round the two: a pair in brackets always counts as true."
         )
-    for (servers, busy, waiting, fault), alarm in zip(cases, alarms, strict=True):
+    for (servers, busy, waiting), alarm in alarms.items():
+        fault = "A job waits while a server is free." * (waiting > 0 and busy < servers)
+        fault = "More are busy than there are servers." if busy > servers else fault
+        fault = "A count cannot be negative." if busy < 0 else fault
         case = f"With `servers={servers}`, `busy={busy}` and {waiting} waiting,"
         if alarm and not fault:
             raise NotYet(f"{case} an assertion failed. But a right simulator can be in that state.")
@@ -151,7 +81,7 @@ def ggc_invariants(assert_invariants: Any, State: Any) -> str:
 
 
 @exercise("station_loop", "the loop as a method")
-def station_loop(Station: Any, Job: Any) -> str:
+def station_loop(Station: Any, Job: Any) -> Findings:
     class Watched(Station):
         handled = 0
 
@@ -167,17 +97,12 @@ def station_loop(Station: Any, Job: Any) -> str:
             inspected.add(self.handled)
             super().assert_invariants()
 
-    for servers, arrivals, services in [
-        (2, [1, 2, 3, 4, 12], [7, 3, 1, 4, 2]),
-        (3, [0, 0, 0, 0, 2, 4], [2, 2, 2, 2, 2, 1]),
-    ]:
+    for servers, (arrivals, services) in zip([1, 3, 2, 5], inputs.CUSTOMERS, strict=True):
         inspected: set[int] = set()
         station, jobs = Watched(servers), list(map(Job, arrivals, services))
         for job in jobs:
             station.schedule(job.arrival, "arrival", job)
-        done = job_list(call(station.run))
-        case = f"With {servers} servers, arrivals {shown(arrivals)} and services {shown(services)},"
-        _require_served(case, done, arrivals, services, servers)
+        yield events.served(call(station.run), arrivals, services, servers)
         if station.handled != 2 * len(jobs):
             raise NotYet(
                 "Call the handlers as methods, as in `self.handle_arrival(job)`. "
@@ -215,44 +140,37 @@ def small_failing_case(arrivals: Any, services: Any) -> str:
 
 
 @exercise("schedule_next_arrival", "the next arrival")
-def schedule_next_arrival(schedule_next: Any, State: Any) -> str:
-    state = State(2)
-    state.clock, state.to_come = 7, deque([(2, 5), (1, 4), (6, 3)])
-    case = "The clock shows 7, and `to_come` holds `(2, 5), (1, 4), (6, 3)`."
-    call(schedule_next, state, returns=False)
-    if len(state.events) != 1:
-        raise NotYet(f"{case} You scheduled {len(state.events)} events. Schedule one arrival.")
-    (event,) = state.events
-    traps: dict[str, Any] = {
-        "That is the gap. Add it to the clock.": 2,
-        "A pair is `(gap, service)`.": 12,
-        "`pop()` takes the last pair, and `popleft()` the first.": 13,
-    }
-    expect(f"{case} The time of your event", event[0], 9, traps)
-    jobs = [field for field in event if hasattr(field, "service")]
-    if "arrival" not in event or not jobs:
-        raise NotYet(f"{case} The event should be of the kind `ARRIVAL`, and carry a new `Job`.")
-    traps = {"A job holds its arrival time, not its gap.": [2, 5]}
-    expect(f"{case} Your job's `[arrival, service]`", _times(jobs)[0], [9, 5], traps)
-    if list(state.to_come) != [(1, 4), (6, 3)]:
-        raise NotYet(f"{case} The first pair, and no other, should leave `to_come`.")
-
-    state = State(2)
-    state.to_come = deque()
-    try:
-        schedule_next(state)
-    except IndexError:
+def schedule_next_arrival(schedule_next: Any, State: Any) -> Findings:
+    cases: inputs.Cases = [[(2, 5), (1, 4), (6, 3)], [(0.25, 1.5)], [(0, 2), (0, 2)]]
+    for pairs in cases:
+        state = events.mid_run(State(2), Job(0, 1), to_come=deque(pairs))
+        case, (gap, service) = f"At time {NOW}, `to_come` holds {shown(pairs)}.", pairs[0]
+        call(schedule_next, state, returns=False)
+        if len(new := [event for event in state.events if event[0] != events.LATER]) != 1:
+            raise NotYet(f"{case} You scheduled {len(new)} events. Schedule one arrival.")
+        traps: dict[str, Any] = {
+            "That is the gap. Add it to the clock.": gap,
+            "A pair is `(gap, service)`.": NOW + service,
+            "`pop()` takes the last pair, and `popleft()` the first.": NOW + pairs[-1][0],
+        }
+        yield equals(f"{case} The time of your event", new[0][0], NOW + gap, traps, topic="time")
+        times = [(field.arrival, field.service) for field in new[0] if hasattr(field, "service")]
+        if "arrival" not in new[0] or not times:
+            raise NotYet(f"{case} The event should be of the kind `ARRIVAL`, with a new `Job`.")
+        traps = {"A job holds its arrival time, not its gap.": pairs[0]}
+        yield equals(f"{case} Your job's pair of times", times[0], (NOW + gap, service), traps)
+        yield equals(f"{case} Afterwards `to_come`", list(state.to_come), pairs[1:], topic="left")
+    state = events.mid_run(State(2), Job(0, 1), to_come=deque())
+    if fails(schedule_next, state, by=IndexError) or len(state.events) > 1:
         raise NotYet(
-            "After the last job `to_come` is empty. Test for that first, by its length: "
-            "a deque is never equal to `[]`."
-        ) from None
-    if state.events:
-        raise NotYet("When `to_come` is empty, nothing should be scheduled.")
+            "When `to_come` is empty, the function should do nothing. Test for that first, by its "
+            "length: a deque is never equal to `[]`."
+        )
     return "One arrival on the heap is all that the loop ever needs."
 
 
 @exercise("ggc_class", "the whole simulator")
-def ggc_class(GGc: Any) -> str:
+def ggc_class(GGc: Any) -> Findings:
     class Watched(GGc):
         def assert_invariants(self) -> None:
             if len(self.events) > self.servers + 1:
@@ -275,14 +193,14 @@ def ggc_class(GGc: Any) -> str:
             f"{case} only {len(done)} came back. Call `self.schedule_next()` at every arrival, "
             "whether the job waits or not."
         )
-    _require_served(case, done, [2, 4, 6, 8, 10, 12], [5] * 6, 2)
+    yield events.served(done, [2, 4, 6, 8, 10, 12], [5] * 6, 2)
 
     done = job_list(call(random.run))
-    _require_all("With 3 servers and 1000 jobs,", done, 1000)
-    arrivals, needs = np.array(sorted(_times(done))).T
-    require_drawn("gaps", np.diff(arrivals, prepend=0), gaps)
-    require_drawn("services", needs, services)
-    _require_served("With 3 servers and random times,", done, arrivals, needs, 3)
+    jobs = sorted(done, key=lambda job: job.arrival)[-1000:]
+    arrivals, needs = column(job_list(jobs, 1000), "arrival"), column(jobs, "service")
+    yield events.served(done, arrivals, needs, 3)
+    expect_drawn("gaps", np.diff(arrivals, prepend=0), gaps)
+    expect_drawn("services", needs, services)
     return "Gaps of any kind, services of any kind, and any number of servers."
 
 
@@ -299,36 +217,41 @@ def ddc_departures(seventh_leaves: dict[int, Any]) -> str:
         }
         advice = "Make a hand table, and give each job to the server that is free first."
         what = f"With c = {servers}, the seventh departure"
-        expect_worked_out(what, seventh_leaves[servers], run.departure[-1], advice, traps)
+        got = as_dict(seventh_leaves, DDC_SERVERS)[servers]
+        expect_worked_out(what, got, run.departure[-1], advice, traps)
     return "Six servers are just enough, and a seventh adds nothing."
 
 
 @exercise("ddc_test", "a test as a function")
 def ddc_test(test_ddc: Any) -> str:
     for servers in DDC_SERVERS:
-        if _alarm(test_ddc, _simulator(), servers):
-            raise NotYet(
-                f"With `servers={servers}` your test fails a right simulator. Count k from 0, "
-                "round down with `k // servers`, and remember the `max` and the brackets of "
-                "`job.wait()`."
-            )
+        if error := fails(test_ddc, ggc(), servers):
+            waits = shown(qlib.serve(10 * np.arange(8), 60, servers).wait)
+            case = f"With `servers={servers}` your test fails a right simulator"
+            error.add_note(f"{case}, whose waits begin {waits}.")
+            raise error
+
+    def shift(k: int, minutes: float, when: int, done: list[Job], servers: int) -> None:
+        job, minutes = done[k % len(done)], minutes * (servers == when)
+        job.start, job.departure = job.start + minutes, job.departure + minutes
+
     broken = {
-        "has one server too many": _simulator(extra=1),
-        "serves the last in the line first": _simulator(discipline="lifo"),
-        "loses its last job": _simulator(lost=1),
+        "has one server too many": (2, ggc(extra=1)),
+        "serves the last in the line first": (2, ggc(discipline="lifo")),
+        "loses its last job": (1, ggc(spoil=lambda done, servers: done.pop())),
     }
-    caught = (Exception,)  # a test may trip over a lost job before it counts them
-    for fault, simulator in broken.items():
-        if not any(_alarm(test_ddc, simulator, c, errors=caught) for c in DDC_SERVERS):
-            raise NotYet(
-                f"Your test passes a simulator that {fault}. Run the `Simulator` that you are "
-                "given, and `assert` both the number of jobs and every wait."
-            )
-    return "It passes a right simulator, and catches three broken ones."
+    for k in range(50):
+        servers, minutes = DDC_SERVERS[k % 5], (0.5, -0.5)[k % 2]
+        fault = f"gets the wait of job k = {k} wrong by {minutes} minutes, and all the others right"
+        broken[fault] = servers, ggc(spoil=functools.partial(shift, k, minutes, servers))
+    for fault, (servers, simulator) in broken.items():
+        if not fails(test_ddc, simulator, servers):
+            raise NotYet(f"With `servers={servers}`, your test passes a simulator that {fault}.")
+    return "It passes a right simulator, and catches even one wrong wait in the middle of a run."
 
 
 @exercise("sakasegawa", "Sakasegawa's approximation")
-def sakasegawa(approximate_wait: Any) -> str:
+def sakasegawa(approximate_wait: Any) -> Findings:
     for gaps, services, servers in [
         (qlib.exponential(mean=1), qlib.uniform(low=1, high=4), 3),
         (qlib.uniform(low=1, high=4), qlib.exponential(mean=2), 1),
@@ -339,13 +262,11 @@ def sakasegawa(approximate_wait: Any) -> str:
         rho, both = load / servers, (gaps, services)
         cvs = np.array([times.std() / times.mean() for times in both])
         variances = sum(times.var() for times in both)
-        bare = wanted / sum(cvs**2)
+        bare, twice, inside = wanted / sum(cvs**2), rho / servers, math.sqrt(2 * servers + 1)
         busy = wanted * (1 - rho) / rho**power
         traps = {
             "ρ is the load per server, so divide by c.": busy * load**power / (1 - load),
-            "You divided the load by c twice. ρ is already per server.": (
-                busy * (rho / servers) ** power / (1 - rho / servers)
-            ),
+            "You divided the load by c twice: ρ is per server.": busy * twice**power / (1 - twice),
             "You divided by c twice below the line.": wanted / servers,
             "The c below the line is missing.": wanted * servers,
             "Put brackets round the whole of `servers * (1 - rho)`.": wanted * (1 - rho) ** 2,
@@ -353,68 +274,58 @@ def sakasegawa(approximate_wait: Any) -> str:
             "Square each cv.": bare * sum(cvs),
             "A squared cv is the variance divided by the squared mean.": bare * variances,
             "Take the mean of the two squared cvs: divide by 2.": 2 * wanted,
-            "The − 1 stands outside the square root.": (
-                wanted * rho ** (math.sqrt(2 * servers + 1) - power)
-            ),
+            "The − 1 stands outside the square root.": wanted * rho ** (inside - power),
         }
-        expect_call(approximate_wait, (gaps, services, servers), wanted, traps, 0.005)
+        yield gives(approximate_wait, (gaps, services, servers), wanted, traps, 0.005)
     return "In `qlib` this is `qlib.theory.sakasegawa`."
 
 
 @exercise("airport_measures", "measure one day")
-def airport_measures(measures: Any) -> str:
+def airport_measures(measures: Any) -> Findings:
     # The waits are 0, 8, 10, 12, 10 and 0, and the departures 9, 12, 18, 20, 35 and 42.
-    run = qlib.serve([0, 1, 2, 6, 10, 40], [9, 3, 6, 2, 15, 2])
-    case = f"For the waits {shown(run.wait)} and departures {shown(run.departure)},"
-    for deadline, missed in [(20, 2), (10, 5), (50, 0)]:
-        got = call(measures, run, deadline)
-        names = ["longest wait", "long waits", "missed"]
-        if not isinstance(got, Mapping) or not set(names) <= set(got):
-            raise NotYet(f"Return a dict with the keys {shown(names)}. You gave {shown(got)}.")
+    one_desk = qlib.serve([0, 1, 2, 6, 10, 40], [9, 3, 6, 2, 15, 2])  # waits 0, 8, 10, 12, 10, 0
+    two_desks = qlib.serve([0, 0, 0.25, 0.5, 1, 30], [10, 20.5, 0.75, 1.5, 9, 1], 2)
+    for run, deadline in [(one_desk, 20), (one_desk, 10), (one_desk, 50), (two_desks, 20.5)]:
+        got = as_dict(call(measures, run, deadline), ["longest wait", "long waits", "missed"])
+        case = f"For the waits {shown(run.wait)} and departures {shown(run.departure)}, your"
+        traps = {"That is the longest residence, which includes the service.": run.residence.max()}
+        traps["That is the mean wait. Take the maximum."] = run.wait.mean()
+        yield equals(f'{case} "longest wait"', got["longest wait"], run.wait.max(), traps)
+        long, late = run.wait >= 10, run.departure > deadline
         traps = {
-            "That is the longest residence.": run.residence.max(),
-            "That is the mean.": run.wait.mean(),
+            "A wait of exactly 10 minutes counts too.": sum(run.wait > 10),
+            "That is a share. Count the passengers.": long.mean(),
+            "That adds up their minutes. Count the passengers.": sum(run.wait[long]),
+            "Count waits, not residences.": sum(run.residence >= 10),
         }
-        expect(f'{case} your "longest wait"', got["longest wait"], 12, traps)
-        traps = {
-            "A wait of exactly 10 minutes counts too.": 1,
-            "That is a share. Count the passengers.": 3 / 6,
-            "That adds up their minutes. Count the passengers.": 32,
-            "Count waits, not residences.": 4,
-        }
-        expect(f'{case} your count of "long waits"', got["long waits"], 3, traps)
+        yield equals(f'{case} "long waits"', got["long waits"], sum(long), traps, topic="long")
         traps = {
             "Whoever is done exactly at the deadline is in time.": sum(run.departure >= deadline),
             "Check-in must be finished by then, so use `run.departure`.": sum(run.start > deadline),
-            "That is a share. Count the passengers.": missed / 6,
+            "That is a share. Count the passengers.": late.mean(),
         }
-        expect(f'{case} with a deadline of {deadline}, "missed"', got["missed"], missed, traps)
+        what = f'{case} "missed" for a deadline of {deadline}'
+        yield equals(what, got["missed"], sum(late), traps, topic="missed")
     return "Three hundred passengers have become three numbers."
 
 
 @exercise("desk_sweep", "sweep the desks")
-def desk_sweep(sweep: Any) -> str:
-    for desk_counts, window, days in [([4, 8], 60, 100), ([3, 5], 90, 60)]:
-        got = call(sweep, list(desk_counts), window, days)
+def desk_sweep(sweep: Any) -> Findings:
+    for desk_counts, window, days in [([8, 4], 60, 40), ([3, 6, 5], 90, 240)]:
         called = call_text(sweep, desk_counts, window, days)
-        if not isinstance(got, Mapping) or set(got) != set(desk_counts):
-            raise NotYet(f"{called} gave {shown(got)}. Return a dict with a key for each count.")
-        for desks, interval in got.items():
-            if not isinstance(interval, Interval):
-                raise NotYet("Each value should be what `qlib.confidence_interval` returns.")
-            longest = _longest_waits(desks, window, 300)
-            mean, sd = longest.mean(), longest.std()
-            if abs(interval.mean - mean) > SIGMAS * sd * math.sqrt(1 / days + 1 / len(longest)):
-                raise NotYet(
-                    f"In {called}, the mean for {desks} desks is {interval.mean:.1f}, and it "
-                    f'should be near {mean:.0f}. Use the column `"longest wait"`, and hand on both '
-                    "the desks and the window."
-                )
-            if not 0.5 < interval.half_width / (2 * sd / math.sqrt(days)) < 2:
-                raise NotYet(
-                    f"In {called}, the interval for {desks} desks has the wrong width for {days} "
-                    "days. Hand `days` on, and make it from one value for each day."
-                )
+        got = as_dict(call(sweep, list(desk_counts), window, days), desk_counts)
+        expect(f"In {called}, the list of keys", sorted(got), sorted(desk_counts))
+        for desks in desk_counts:
+            interval = as_interval(got[desks], f"Your value for {desks} desks")
+            (mean, sd), what = _longest_wait(desks, window), f"In {called}, for {desks} desks, the"
+            traps = {"That is a window of 60. Hand `window` on.": _longest_wait(desks, 60)[0]}
+            leeway = SIGMAS * sd * math.sqrt(1 / days + 1 / DAYS)
+            yield near(f"{what} mean", interval.mean, mean, leeway, traps)
+            width = 2 * sd / math.sqrt(days)
+            leeway = width * SIGMAS * math.sqrt(0.7 / days + 0.7 / DAYS)
+            yield near(f"{what} half-width", interval.half_width, width, leeway, topic="width")
+    if same(call(sweep, [4], 60, 5), dict(call(sweep, [4], 60, 6).items())):
+        raise NotYet("Five days and six days gave the same interval. Hand `days` on.")
     return "Change one thing, keep the rest, and give every mean its interval."
 
 
@@ -422,78 +333,69 @@ def desk_sweep(sweep: Any) -> str:
 def fewest_desks(fewest: dict[int, Any]) -> str:
     for window, wanted in FEWEST_DESKS.items():
         traps = {
-            "Four desks need two and a half hours for the work, so the last passengers wait about "
-            "half an hour.": 4 if window == 120 else math.nan,
             "That many can be enough on a lucky day, but not on four days in five.": wanted - 1,
             "That meets the target, but so do fewer desks.": wanted + 1,
         }
+        if window == 120:
+            why = "Four desks need two and a half hours, so the last passengers wait half an hour."
+            traps = {why: 4, "That meets the target, but so do fewer desks.": 6}
         advice = 'Look for the first count at which the mean of `"good day"` reaches 0.8.'
         what = f"For a window of {window} minutes, the answer"
-        expect_worked_out(what, fewest[window], wanted, advice, traps)
+        expect_worked_out(what, as_dict(fewest, FEWEST_DESKS)[window], wanted, advice, traps)
     return "Each extra half hour saves two desks."
 
 
 @exercise("stations_in_series", "check-in, then security")
-def stations_in_series(total_residences: Any) -> str:
-    for arrivals, check_ins, screenings, desks in [
+def stations_in_series(total_residences: Any) -> Findings:
+    cases: inputs.Cases = [
         ([1, 2, 3], [2, 2, 1], [3, 1, 2], 1),
         ([0, 1, 2, 4], [6, 1, 2, 1], [2, 3, 1, 4], 2),
-    ]:
-        first = qlib.serve(arrivals, check_ins, desks)
-        second = qlib.serve(first.departure, screenings)
+        ([2.5, 0, 0, 1, 0.5], [1, 6.25, 2, 1.75, 3], [2, 0.5, 2, 4, 1.5], 3),
+    ]
+    for arrivals, check_ins, screenings, desks in cases:
+        first, one_desk = qlib.serve(arrivals, check_ins, desks), qlib.serve(arrivals, check_ins)
+        second, alone = qlib.serve(first.departure, screenings), qlib.serve(arrivals, screenings)
         mixed_up = qlib.serve(np.sort(first.departure), screenings)
-        traps = {
-            "That is security alone. Count from the arrival at check-in.": second.residence,
-            "Those are times on the clock. Take off the arrivals.": second.departure,
-            "Security's arrivals are check-in's departures.": (
-                first.residence + qlib.serve(arrivals, screenings).residence
-            ),
-            "Passengers overtake at check-in, so sorting the departures mixes them up.": (
-                mixed_up.departure - arrivals
-            ),
-            "Do not sort the departures: passengers overtake at check-in, so it mixes them up.": (
-                first.residence + mixed_up.residence
-            ),
-            "Check-in has `desks` servers.": (
-                qlib.serve(qlib.serve(arrivals, check_ins).departure, screenings).departure
-                - arrivals
-            ),
-            "Security has one lane.": (
-                qlib.serve(first.departure, screenings, desks).departure - arrivals
-            ),
+        ends = {
+            "Those are times on the clock. Take off the arrivals.": second.departure + arrivals,
+            "Security's arrivals are check-in's departures.": first.departure + alone.residence,
+            "Passengers overtake at check-in, so sorting mixes them up.": mixed_up.departure,
+            "Do not sort: passengers overtake at check-in.": first.departure + mixed_up.residence,
+            "Check-in has `desks` servers.": qlib.serve(one_desk.departure, screenings).departure,
+            "Security has one lane.": qlib.serve(first.departure, screenings, desks).departure,
         }
+        traps = {why: end - arrivals for why, end in ends.items()}
+        traps["That is security alone. Count from the arrival at check-in."] = second.residence
         args = (arrivals, check_ins, screenings, desks)
-        expect_call(total_residences, args, second.departure - arrivals, traps)
+        yield gives(total_residences, args, second.departure - arrivals, traps)
     return "That is a network of queues."
 
 
 @exercise("unequal_speeds", "servers of unequal speed")
 def unequal_speeds(start_on_fastest: Any, hand_back: Any) -> str:
     arrivals, services = [0, 1, 2, 10, 11], [8, 6, 4, 4, 3]
-    for speeds, wanted, traps in [
-        (
-            [1, 2],
-            [4, 7, 6, 12, 14],
-            {
-                "The service takes `job.service / speed`.": [8, 7, 11, 14, 14],
-                "Take the fastest of the free servers.": [8, 4, 6, 14, 12.5],
-                "A faster server needs less time: divide by the speed.": [16, 7, 11, 15, 18],
-            },
-        ),
+    traps = {
+        "The service takes `job.service / speed`.": [8, 7, 11, 14, 14],
+        "Take the fastest of the free servers.": [8, 4, 6, 14, 12.5],
+        "A faster server needs less time: divide by the speed.": [16, 7, 11, 15, 18],
+    }
+    cases: inputs.Cases = [
+        ([1, 2], [4, 7, 6, 12, 14], traps),
         ([2, 2, 1], [4, 4, 6, 12, 12.5], {}),
-    ]:
+        ([0.5, 2.5, 2], [3.2, 4, 10, 11.6, 12.5], {}),
+    ]
+    for speeds, wanted, traps in cases:
         station = Station(len(speeds))
         station.free = list(speeds)
-        jobs = _serve_unequal(station, arrivals, services, start_on_fastest, hand_back)
+        jobs = list(map(Job, arrivals, services))
+        _serve_unequal(station, jobs, start_on_fastest, hand_back)
         case = f"With speeds {shown(speeds)}, arrivals {shown(arrivals)} and services "
         case += f"{shown(services)}, the list of"
-        expect(f"{case} departures", [job.departure for job in jobs], wanted, traps)
+        expect(f"{case} departures", column(jobs, "departure"), wanted, traps)
     return "The loop, the handlers and the invariants did not have to change."
 
 
-def _serve_unequal(
-    station: Station, arrivals: list[int], services: list[int], begin: Any, hand_back: Any
-) -> list[Job]:
+def _serve_unequal(station: Station, jobs: list[Job], begin: Any, hand_back: Any) -> None:
     def start(job: Job) -> None:
         busy = station.busy
         call(begin, station, job, returns=False)
@@ -516,78 +418,14 @@ def _serve_unequal(
                 "departure puts it back."
             )
 
-    jobs = list(map(Job, arrivals, services))
     for _ in station.steps(jobs, start, leave):
         count_free()
-    return jobs
 
 
-@contextmanager
-def _busy(busy: int, servers: int) -> Iterator[None]:
-    """Open any complaint about a handler with the number of busy servers."""
-    try:
-        yield
-    except NotYet as fault:
-        verb = "is" if busy == 1 else "are"
-        raise NotYet(f"Of {servers} servers, {busy} {verb} busy. {fault}") from None
-
-
-def _alarm(
-    function: Any, *args: Any, errors: tuple[type[Exception], ...] = (AssertionError,)
-) -> bool:
-    """Say whether an assertion fails in the student's function."""
-    try:
-        call(function, *args, returns=False)
-    except errors:
-        return True
-    return False
-
-
-def _times(jobs: Any) -> list[tuple[float, float]]:
-    return [(job.arrival, job.service) for job in jobs]
-
-
-def _require_all(case: str, done: Any, count: int) -> None:
-    if len(done) > count:
-        raise NotYet(
-            f"{case} {len(done)} jobs came back. Jobs have leaked in from another run. Make each "
-            "list in `__init__`: one in the body of a class is shared by all its objects."
-        )
-    if len(done) < count:
-        raise NotYet(
-            f"{case} {len(done)} of the {count} jobs came back. Go on until "
-            "`self.events` is empty, and call the right handler for each kind of event."
-        )
-
-
-def _require_served(case: str, done: Any, arrivals: Any, services: Any, servers: int) -> None:
-    _require_all(case, done, len(arrivals))
-    got = sorted(job.departure for job in done)
-    wanted = np.sort(qlib.serve(arrivals, services, servers).departure)
-    traps = {"Set `self.clock` to the event's time.": [0] * len(done)}
-    expect(f"{case} the list of departures", got, wanted, traps)
-
-
-def _simulator(extra: int = 0, discipline: str = "fifo", lost: int = 0) -> type:
-    """Return a class that is used like `GGc`, with a fault if one is asked for."""
-
-    class Simulator:
-        def __init__(self, gaps: Any, services: Any, servers: int, count: int, seed: int) -> None:
-            self.record = qlib.simulate(
-                gaps, services, servers + extra, count, seed=seed, discipline=discipline
-            )
-            self.done: list[Job] = []
-
-        def run(self) -> list[Job]:
-            run = self.record
-            jobs = map(Job, run.arrival, run.service, run.start, run.departure)
-            self.done = sorted(jobs, key=lambda job: job.departure)[: len(run.arrival) - lost]
-            return self.done
-
-    return Simulator
-
-
-def _longest_waits(desks: int, window: int, days: int) -> np.ndarray:
-    rng = np.random.default_rng(7)
-    times = ((np.sort(rng.uniform(0, window, 300)), rng.uniform(1, 3, 300)) for _ in range(days))
-    return np.array([qlib.serve(*day, desks).wait.max() for day in times])
+@functools.cache
+def _longest_wait(desks: int, window: int) -> tuple[float, float]:
+    """Return the mean and the standard deviation of a day's longest wait."""
+    rng, shape = np.random.default_rng(7), (DAYS, 300)
+    arrivals = np.sort(rng.uniform(0, window, shape))
+    longest = (recursions.fifo(arrivals, rng.uniform(1, 3, shape), desks) - arrivals).max(axis=1)
+    return longest.mean(), longest.std()

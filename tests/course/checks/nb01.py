@@ -63,7 +63,7 @@ WRONG = [
     ("rand_exp", lambda rate: -math.log(rng.random()) * rate, "multiplied by the rate"),
     ("rand_exp", lambda rate: math.log(rng.random()) / rate, "minus sign"),
     ("rand_exp", lambda rate: -math.log10(rng.random()) / rate, "base 10"),
-    ("rand_exp", lambda rate: 2 * rng.random() / rate, "shape is not exponential"),
+    ("rand_exp", lambda rate: 2 * rng.random() / rate, "do not have the right distribution"),
     ("rand_exp", lambda rate: np.random.default_rng(1).exponential(1 / rate), "only once"),
     ("uniform_inverse_cdf", lambda u, a, b: a + u * b, "width of the interval"),
     ("uniform_inverse_cdf", lambda u, a, b: (u - a) / (b - a), "CDF itself"),

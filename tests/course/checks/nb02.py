@@ -69,6 +69,18 @@ def slip(routine, only_if=lambda s: True, **changes):
     return wrong
 
 
+def takes_the_last(s):
+    s.queue.reverse()
+    depart(s)
+    s.queue.reverse()
+
+
+def records_the_residence(s):
+    depart(s)
+    if s.busy:
+        s.waits[-1] += s.next_departure - s.clock
+
+
 def spells(times, end):
     return np.diff(np.clip(times, 0, end))
 
@@ -119,16 +131,16 @@ WRONG = [
     ("timing_routine", timer(give=lambda time, kind: 3 - kind), "should be `DEPARTURE`"),
     ("arrival_routine", slip(arrive, next_arrival=0.75), "Add it to the clock"),
     ("arrival_routine", slip(arrive, lambda s: s.busy, next_arrival=5), "books the next one"),
-    ("arrival_routine", lambda s: setattr(s, "next_arrival", s.draw_gap), "put brackets"),
+    ("arrival_routine", lambda s: setattr(s, "next_arrival", s.draw_gap), "needs its brackets"),
     ("arrival_routine", slip(arrive, waits=[1]), "A wait of 0 counts"),
     ("arrival_routine", slip(arrive, busy=0, bussy=1), "`state.bussy`, which is new"),
     ("arrival_routine", slip(arrive, next_departure=7.5), "goes on as booked"),
     ("arrival_routine", slip(arrive, lambda s: len(s.queue), queue=[5, 3, 4]), "at the back"),
     ("arrival_routine", lambda s: (s.draw_service(), arrive(s)), "spare draw"),
-    ("departure_routine", slip(depart, queue=[2]), "`pop(0)` takes the first"),
+    ("departure_routine", takes_the_last, "`pop(0)` takes the first"),
     ("departure_routine", slip(depart, busy=0), "stays busy"),
     ("departure_routine", slip(depart, busy=1), "becomes idle"),
-    ("departure_routine", slip(depart, waits=[1, 5.5]), "That is the residence"),
+    ("departure_routine", records_the_residence, "That is the residence"),
     ("departure_routine", slip(depart, lambda s: not s.queue, next_departure=5), "again and again"),
     ("hand_table_areas", AREAS | {"mean_queue": 7 / 16}, "average over events"),
     ("hand_table_areas", AREAS | {"utilization": 17}, "That is the area"),
@@ -140,7 +152,7 @@ WRONG = [
     ("time_average", lambda t, n, end: n[:-1] @ np.diff(t) / end, "past the end of the run"),
     ("time_average", lambda t, n, end: n[:-1] @ spells(t, end) / len(t), "number of events"),
     ("time_average", lambda t, n, end: n[:-1] @ (np.minimum(t[1:], end) - t[:-1]) / end, "away"),
-    ("mm1_with_lists", gaps_as_arrivals, "Add them up first"),
+    ("mm1_with_lists", gaps_as_arrivals, "Add them up"),
     ("utilization_sweep", [from_time_zero(1, rate, 5000) for rate in RATES], CURVE, "swapped"),
     ("utilization_sweep", [qlib.serve([1, 2], [3, 1])] * 19, CURVE, "one number from each run"),
     ("timing_routine", timer(give=lambda time, kind: "DEPARTURE"), "Leave out the quotes"),

@@ -103,6 +103,12 @@ def trial_is_no_copy(staff, good_enough):
     return staff
 
 
+def one_cut_each(staff, good_enough):
+    for k in range(len(staff)):
+        staff[k] -= good_enough([*staff[:k], staff[k] - 1, *staff[k + 1 :]])
+    return staff
+
+
 def another_log(log, servers, hours):
     return replay()(pd.DataFrame({"day": [0], "arrival": [65], "service": [1]}), servers, hours)
 
@@ -136,14 +142,22 @@ WRONG = [
     ("servers_from_overlaps", overlaps(operator.le, operator.ge), "at the very moment"),
     ("servers_from_overlaps", overlaps(operator.lt, operator.gt), "that is starting, too"),
     ("servers_from_overlaps", lambda starts, ends: len(starts), "that have ended"),
-    ("replay_days", replay(form=lambda summaries: summaries[0]), "you gave one summary"),
-    ("replay_days", lambda log, *rest: replay()(log.assign(arrival=log.start), *rest), "mean wait"),
-    ("replay_days", lambda log, *rest: log.gap, "<table of 5 rows>"),
-    ("replay_days", another_log, "not from the notebook's `days`"),
-    ("replay_days", replay(whole_log=True), "both days in one line"),
+    ("replay_days", replay(form=lambda summaries: summaries[0]), "list of three summaries"),
+    (
+        "replay_days",
+        lambda log, *rest: replay()(log.assign(arrival=log.start), *rest),
+        "day 0's summary",
+    ),
+    ("replay_days", lambda log, *rest: log.gap, "<table of 7 rows>"),
+    ("replay_days", another_log, "The argument `log`"),
+    ("replay_days", replay(whole_log=True), "the days in one line"),
     ("replay_days", replay(window=False), "since midnight"),
     ("replay_days", replay(staff=1), "Pass `servers` on"),
-    ("replay_days", replay(form=lambda days: [day.mean_wait for day in days]), "Each item"),
+    (
+        "replay_days",
+        replay(form=lambda days: [day.mean_wait for day in days]),
+        "summary is `3.625`",
+    ),
     ("fit_from_zero", lambda family, x: family(*family.fit(x)), "should start at 0"),
     ("fit_from_zero", lambda family, x: family(*family.fit(x, loc=0)), "only a first guess"),
     ("fit_from_zero", lambda family, x: family(family.fit(x, floc=0)), "with a star"),
@@ -158,10 +172,18 @@ WRONG = [
     ("simulated_p_value", lambda *args: fit_test(*args, statistic="ad").pvalue, 'statistic="ks"'),
     ("simulated_p_value", lambda *args: fit_test(*args, known_params={}).pvalue, "shift is free"),
     ("simulated_p_value", lambda family, x: fit_test(stats.expon, x).pvalue, "argument `family`"),
-    ("simulated_p_value", fit_test, "Return one number"),
+    ("simulated_p_value", fit_test, "its `pvalue`"),
     ("rates_by_period", lambda a, edges, days: counted(a, edges), "Those are the counts"),
-    ("rates_by_period", lambda a, edges, days: counted(a, edges) * 2, "per hour"),
-    ("rates_by_period", lambda a, edges, days: counted(a, edges) / 1800, "per second"),
+    (
+        "rates_by_period",
+        lambda a, edges, days: counted(a, edges) / np.diff(edges) / days * 60,
+        "per hour",
+    ),
+    (
+        "rates_by_period",
+        lambda a, edges, days: counted(a, edges) / np.diff(edges) / days / 60,
+        "per second",
+    ),
     ("rates_by_period", lambda a, edges, days: counted(a, edges) / np.diff(edges), "`days` too"),
     ("rates_by_period", lambda a, edges, days: counted(a, edges) / 30 / days, "need not be 30"),
     ("arrivals_by_period", by_gaps(afresh=False), "delay or drop"),
@@ -169,12 +191,12 @@ WRONG = [
     ("arrivals_by_period", by_gaps(mean_gap=lambda rate: rate), "taken for the mean gap"),
     ("arrivals_by_period", by_counts(lambda rng, rate, _: rng.poisson(rate)), "period's length"),
     ("arrivals_by_period", by_counts(lambda rng, rate, length: int(rate * length)), "variance"),
-    ("arrivals_by_period", by_counts(place=lambda *a: np.linspace(*a, False)), "not scattered"),
+    ("arrivals_by_period", by_counts(place=lambda *a: np.linspace(*a, False)), "repeat"),
     ("arrivals_by_period", by_counts(place=lambda a, b, n: np.ones(n)), "between the edges"),
     ("arrivals_by_period", by_counts(join=False), "one flat list"),
     ("trim_schedule", lambda *args: np.subtract(from_the_last_shift(*args), 1), "too far"),
     ("trim_schedule", lambda staff, good_enough: staff, "Nothing was cut"),
-    ("trim_schedule", lambda staff, good_enough: [n - 1 for n in staff], "Keep cutting"),
+    ("trim_schedule", one_cut_each, "Keep cutting"),
     ("trim_schedule", trial_is_no_copy, "is a copy"),
     ("trim_schedule", each_shift_alone, "with the earlier cuts"),
     ("confirm_on_fresh_days", confirm(seed=1), "on which the plan was tuned"),

@@ -60,6 +60,7 @@ def small(tmp_path):
     return tmp_path / "week 1", *map(saving.read, released)
 
 
+@pytest.mark.slow
 def test_a_real_notebook_gets_all_none_or_its_share_of_the_marks(tmp_path):
     [path] = files.worked_notebooks(["01"])
     answers = {}
@@ -87,6 +88,7 @@ def test_a_real_notebook_gets_all_none_or_its_share_of_the_marks(tmp_path):
     assert marks["none"]["out_of"] == str(len(answers))
 
 
+@pytest.mark.slow
 def test_submissions_as_they_really_arrive(small, tmp_path):
     assignment, one, two = small
     with (assignment / "nbgrader_config.py").open("a") as config:
@@ -174,6 +176,7 @@ def test_cells_that_were_copied_split_or_deleted_run_as_the_student_left_them(tm
         assert sorted(book.execute(query)) == [("f",), ("j",)]
 
 
+@pytest.mark.slow
 def test_names_stay_apart_and_are_spelt_rightly_on_any_console(small, tmp_path, monkeypatch):
     assignment, one, _ = small
     decomposed = "e\u0301le\u0300ve"
@@ -190,6 +193,7 @@ def test_names_stay_apart_and_are_spelt_rightly_on_any_console(small, tmp_path, 
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such file names")
+@pytest.mark.slow
 def test_a_lone_surrogate_or_a_strange_file_stops_nothing(small, tmp_path):
     assignment, one, _ = small
     work = right(one)
@@ -205,6 +209,7 @@ def test_a_lone_surrogate_or_a_strange_file_stops_nothing(small, tmp_path):
     assert all("damaged" in marks[name]["notes"] for name in ("a_udce8", "b", "c"))
 
 
+@pytest.mark.slow
 def test_a_loop_that_ignores_interrupts_is_cut_off_and_can_be_marked_again(
     small, tmp_path, monkeypatch
 ):
@@ -220,6 +225,7 @@ def test_a_loop_that_ignores_interrupts_is_cut_off_and_can_be_marked_again(
     assert (assignment / "earlier_marks.csv").read_bytes() == first_table
 
 
+@pytest.mark.slow
 def test_a_fresh_copy_of_a_released_notebook_earns_marks(course):
     save(course / "notebooks/01_next.ipynb", notebook(code(OWN_CHECK), exercise("a")))
     assert main(["release", "week", "01"]) == 0

@@ -1,0 +1,137 @@
+"""Trying the pieces of an event simulator, for the checks of notebooks 06 to 08.
+
+The handlers are tried on the student's own `State` and `Job`, in the middle of a run. Of an event
+the checks assume only that its time comes first, so any rule for ties passes.
+"""
+
+from typing import Any
+
+import numpy as np
+
+import qlib
+from qlib.course.compare import Finding, call, equals, expect
+from qlib.course.exercises import NotYet
+from qlib.course.forms import as_list
+from qlib.course.showing import shown
+from qlib.course.watchdog import Stopped
+
+ONE_EACH = "`rvs(size=1)` gives an array. Leave `size` out to get one number."
+NOT_DRAWN = "Draw from the distribution with `rvs`."
+NOW, LATER = 7.5, 99
+LINE = [(3, 2.5), (3, 1.5), (6.5, 4)]
+"""The arrivals and services of those who wait. The first is neither shortest nor longest."""
+
+
+def fails(test: Any, *args: Any, by: type[BaseException] = BaseException) -> BaseException | None:
+    """Return the error with which a student's test fails, if any. pytest's is no `Exception`."""
+    try:
+        call(test, *args, returns=False)
+    except (NotImplementedError, NotYet, Stopped, MemoryError, KeyboardInterrupt):
+        raise
+    except by as error:
+        return error
+    return None
+
+
+def job_list(got: Any, count: int | None = None) -> list[Any]:
+    """Require a list of jobs, and of so many if there is a count."""
+    for item in (jobs := as_list(got, None, "Return a list of jobs.")):
+        if not (hasattr(item, "arrival") and hasattr(item, "service")):
+            raise NotYet(f"Your list holds {shown(item)}. It should hold the `Job` objects alone.")
+    if count is not None and len(jobs) != count:
+        raise NotYet(f"The check asked for {count} jobs, and your list has {len(jobs)}.")
+    return jobs
+
+
+def column(jobs: Any, name: str) -> list[Any]:
+    """Return one attribute of every job."""
+    return [getattr(job, name) for job in jobs]
+
+
+def mid_run(state: Any, earlier: Any, **fields: Any) -> Any:
+    """Give a new state a clock, a job that has left and an event to come, and return it."""
+    state.done.append(earlier)
+    state.events.append((LATER, 0, "arrival", earlier))
+    vars(state).update(clock=NOW, **fields)
+    return state
+
+
+def try_arrival(handler: Any, state: Any, Job: Any, waiting: int, free: bool, case: str) -> Finding:
+    """Require a handler to start or queue a job that arrives."""
+    line, job = [Job(*times) for times in LINE[:waiting]], Job(NOW, 2.25)
+    state.line.extend(line)
+    handle(handler, state, job, case)
+    if free and (job.start is None or state.line):
+        raise NotYet(f"{case} It should start service, and stay out of the line.")
+    if not free and job.start is not None:
+        raise NotYet(f"{case} It should wait, but a service started.")
+    if not free and list(state.line) != [*line, job]:
+        raise NotYet(f"{case} The job itself should join the end of `state.line`, once.")
+    expect_started(case, state, [job] * free)
+    traps = {
+        "Count the line before the job joins it.": waiting + (not free),
+        "Count only the other jobs, and not those in service.": waiting + 1,
+        "Set it for every job, whether it waits or not.": None,
+    }
+    return equals(f"{case} Its `queue_seen`", job.queue_seen, waiting, traps, topic="seen")
+
+
+def try_departure(handler: Any, state: Any, Job: Any, waiting: int, case: str) -> None:
+    """Require a handler to let a job leave, and to start the next."""
+    line, job = [Job(*times) for times in LINE[:waiting]], Job(0, 5)
+    state.line.extend(line)
+    expect_to_leave(handler, state, job, case)
+    started = [other for other in line if other.start is not None]
+    if started != line[:1]:
+        why = " `pop()` takes the last, and `pop(0)` the first." * (started == line[-1:])
+        raise NotYet(f"{case} The first job in the line, and no other, should start.{why}")
+    if list(state.line) != line[1:]:
+        raise NotYet(f"{case} The job that starts should leave the line, and the others stay.")
+    expect_started(case, state, started)
+
+
+def expect_to_leave(handler: Any, state: Any, job: Any, case: str) -> None:
+    """Call a departure handler for a job that had to wait, and require the job to be done."""
+    job.start, job.queue_seen, done = NOW - job.service, 0, [*state.done, job]
+    handle(handler, state, job, case)
+    traps = {"It may have waited first. Read the time from `state.clock`.": job.service}
+    expect(f"{case} Its `departure`", job.departure, NOW, traps)
+    if list(state.done) != done:
+        raise NotYet(f"{case} That job, and no other, should be added to the end of `state.done`.")
+    if job.start != NOW - job.service:
+        raise NotYet(f"{case} You started that job again. Start the one from the line.")
+
+
+def handle(handler: Any, state: Any, job: Any, case: str) -> None:
+    """Call a handler. If it raises, the reply will describe the case."""
+    try:
+        call(handler, state, job, returns=False)
+    except Exception as error:
+        error.add_note(case)
+        raise
+
+
+def expect_started(case: str, state: Any, jobs: list[Any]) -> None:
+    """Require these jobs, and no others, to have started now and to have a departure booked."""
+    expect(f"{case} Afterwards `state.clock`", state.clock, NOW)
+    expect(f"{case} The list of new starts", column(jobs, "start"), [NOW] * len(jobs))
+    times, wanted = sorted(event[0] for event in state.events), [NOW + j.service for j in jobs]
+    what = f"{case} The heap held one event, at {LATER}. Now its list of times"
+    expect(what, times, [*wanted, LATER])
+
+
+def served(done: Any, arrivals: Any, services: Any, servers: int) -> Finding:
+    """Compare the jobs that a whole run returned."""
+    case = f"With c = {servers}, arrivals {shown(arrivals)} and services {shown(services)},"
+    if len(done := job_list(done)) != len(arrivals):
+        why = " Jobs from an earlier run are still there: every run needs lists of its own."
+        why *= len(set(map(id, done))) > len(arrivals)
+        raise NotYet(f"{case} {len(done)} of the {len(arrivals)} jobs came back.{why}")
+    run = qlib.serve(arrivals, services, servers)
+    traps = {
+        "The clock never moves. Set it to the time of each event.": [0] * len(done),
+        "Arrivals go to the departure handler. Test `kind == ARRIVAL`.": np.sort(arrivals),
+        "Nobody waits. Schedule every arrival before the loop.": np.sort(run.arrival + run.service),
+    }
+    got = sorted(column(done, "departure"), key=lambda time: time or 0)
+    return equals(f"{case} the list of departures", got, np.sort(run.departure), traps)
