@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -19,10 +20,13 @@ SIGMAS = 5.5
 RNG, SEED = "rng", "seed"
 
 
-def draws(function: Any, *args: Any, times: int) -> np.ndarray:
-    """Call a function that returns one random number many times, and return the numbers."""
-    what = f"The result of {call_text(function, *args)}"
-    return np.array([as_number(call(function, *args), what) for _ in range(times)])
+def draws(function: Any, *args: Any, times: int, seconds: float) -> np.ndarray:
+    """Call a function that returns one random number many times: fewer, if it is slow."""
+    what, end = f"The result of {call_text(function, *args)}", time.process_time() + seconds
+    results: list[float] = []
+    while len(results) < times and (len(results) < 30 or time.process_time() < end):
+        results.append(as_number(call(function, *args), what))
+    return np.array(results)
 
 
 def averages(
@@ -32,9 +36,8 @@ def averages(
 
     `what` is a plural subject, such as "With `rate=4` your times". A trap gives a mistake's mean.
     """
-    got, error = float(np.mean(sample)), SIGMAS / math.sqrt(len(sample))
-    spread = error * float(np.std(sample)) + 1e-9
-    fits = {why: same(got, bad, spread) for why, bad in (traps or {}).items()}
+    got, error = round(float(np.mean(sample)), 9) + 0.0, SIGMAS / math.sqrt(len(sample))
+    fits = _fits(got, traps, error * float(np.std(sample)))
     complaint = f"{what} average {got:.3g}, and they should average {mean:.3g}."
     return Finding(complaint * (not abs(got - mean) <= error * sd), fits, topic)
 
@@ -43,9 +46,14 @@ def near(
     what: str, got: float, wanted: float, leeway: float, traps: Traps = None, topic: str = ""
 ) -> Finding:
     """Compare one random value, which chance may put `leeway` from the right one."""
-    fits = {why: same(got, bad, leeway) for why, bad in (traps or {}).items()}
+    fits = _fits(got, traps, leeway)
     complaint = f"{what} is {got:.4g}, and it should be near {wanted:.4g}."
     return Finding(complaint * (not same(got, wanted, leeway)), fits, topic)
+
+
+def _fits(got: float, traps: Traps, leeway: float) -> dict[str, bool]:
+    """A result that is far from a trap's is no evidence for it, however much results vary."""
+    return {why: same(got, x, min(leeway, abs(x) / 4) + 1e-6) for why, x in (traps or {}).items()}
 
 
 def expect_drawn(name: str, sample: Any, distribution: Any, *, in_order: bool = False) -> None:
@@ -55,6 +63,8 @@ def expect_drawn(name: str, sample: Any, distribution: Any, *, in_order: bool = 
         raise NotYet(
             f"Your {name} repeat: {shown(sample[:4])}. Each should be drawn anew, and not rounded."
         )
+    if np.ptp(np.diff(sample)) < 1e-9:
+        raise NotYet(f"Your {name} are evenly spaced. Each should be drawn at random.")
     # The Dvoretzky-Kiefer-Wolfowitz bound, which holds for discrete distributions too.
     far = ks_distance(sample, distribution) > math.sqrt(math.log(2e7) / (2 * len(sample)))
     low, high = distribution.support()
@@ -86,8 +96,8 @@ def expect_seeded(
     """Require a result that a seed repeats, and whose `parts` all change with the seed."""
     sources = [np.random.default_rng(seed) if by == RNG else seed for seed in (0, 0, 1, 2, 3)]
     first, again, *others = (parts(call(function, *copies(args), each)) for each in sources)
-    how = "Draw every random number from the `rng` that you are given, for example with "
-    how += "`rng.uniform(...)` or `rvs(..., random_state=rng)`."
+    how = "Draw every random number from the `rng` that the function is given: use its methods, "
+    how += "or give scipy's `rvs` the argument `random_state=rng`."
     if by == SEED:
         how = "Pass `seed` on, inside the function, to whatever draws the random numbers."
     if not same(again, first, 0):

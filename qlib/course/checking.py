@@ -146,7 +146,8 @@ def _reply_to_error(error: BaseException) -> Reply:
         return Reply(
             NOT_YET,
             f"{during}Your code ran on and on, so the check stopped it{where}. This happens when "
-            "the condition of a loop never changes, or when a slow step is repeated many times.",
+            "the condition of a loop never changes, or when a slow step, such as making a "
+            "distribution, is repeated thousands of times.",
         )
     if own:
         return Reply(NOT_YET, f"{during}Your code raised {what} at {line}.")

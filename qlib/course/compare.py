@@ -77,7 +77,7 @@ def call(function: Any, *args: Any, returns: bool = True) -> Any:
 
 def copies(args: Iterable[Any]) -> list[Any]:
     """Return arguments that the student's function is free to change."""
-    data = list | dict | np.ndarray | pd.DataFrame
+    data = list | np.ndarray | pd.DataFrame
     return [copy.deepcopy(arg) if isinstance(arg, data) else arg for arg in args]
 
 
@@ -129,7 +129,8 @@ def expect_worked_out(
     if got is ... or (isinstance(got, list | tuple) and any(item is ... for item in got)):
         raise NotYet(f"No slip up to here. {what} has the next `...` to fill in.")
     if not same(got, wanted, tolerance):
-        raise NotYet(f"{what} is not {shown(got)}.{cause(got, traps, tolerance) or ' ' + advice}")
+        why = cause(got, traps, tolerance) or f" {advice}"
+        raise NotYet(f"{what} is not right: you gave {shown(got)}.{why}")
 
 
 def cause(got: Any, traps: Traps, tolerance: float = FOUR_DECIMALS) -> str:

@@ -45,7 +45,8 @@ def is_list(got: Any) -> bool:
 def as_list(got: Any, count: int | None, needs: str) -> list[Any]:
     """Require a list, of so many items if there is a count. `needs` says what is wanted."""
     if not is_list(got) or count not in (None, len(got)):
-        raise NotYet(f"{needs} You gave {shown(got)}.")
+        size = f", which has the length {len(got)}" if is_list(got) else ""
+        raise NotYet(f"{needs} You gave {shown(got)}{size}.")
     return list(got)
 
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+_FAMILIES = {"expon": "exponential", "lognorm": "lognormal", "randint": "discrete uniform"}
+
 
 def code(text: str) -> str:
     """Return any text as Markdown code, in which nothing is markup."""
@@ -34,8 +36,10 @@ def plain(value: Any) -> str:
     if isinstance(value, list | tuple):
         items = _first([plain(item) for item in value[:13]])
         return f"[{items}]" if isinstance(value, list) else f"({items})"
+    if type(value).__name__ == "Job" and hasattr(value, "arrival") and hasattr(value, "service"):
+        return f"Job({plain(value.arrival)}, {plain(value.service)})"
     if hasattr(value, "dist") and hasattr(value, "kwds"):
-        return f"<{value.dist.name} with mean {value.mean():.4g}>"
+        return f"<{_FAMILIES.get(value.dist.name, value.dist.name)} with mean {value.mean():.4g}>"
     if hasattr(value, "rvs") and hasattr(value, "values") and value.var() == 0:
         return f"<constant {value.mean():g}>"
     if hasattr(value, "rvs") and isinstance(getattr(value, "name", None), str):

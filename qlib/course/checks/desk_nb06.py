@@ -11,7 +11,7 @@ import qlib
 from qlib.course.chance import averages, expect_drawn, expect_seeded, expect_unrelated
 from qlib.course.compare import Finding, Findings, call, equals, expect, expect_worked_out
 from qlib.course.exercises import NotYet, exercise
-from qlib.course.forms import as_dict, as_interval, as_list, as_numbers, same
+from qlib.course.forms import as_dict, as_interval, as_list, as_numbers
 from qlib.course.showing import call_text, plain, shown
 from qlib.runs import Run
 
@@ -30,7 +30,7 @@ class Waiting:
     service: float = 1
 
     def __repr__(self) -> str:
-        return f"<job that came at {self.arrival}>"
+        return f"<job with arrival {self.arrival} and service {self.service}>"
 
 
 @exercise("pollaczek_khinchine", "the Pollaczek–Khinchine formula")
@@ -80,9 +80,9 @@ def booked_arrivals(booked_arrivals: Any) -> str:
             )
         if (np.diff(times) < 0).any():
             raise NotYet(f"Your times begin {shown(times[:4])}. Sort them, earliest first.")
-        if same(np.diff(times), [times[1] - times[0]] * (count - 1), 1e-9):
-            raise NotYet("Your times are evenly spaced. Each passenger picks a time at random.")
         expect_drawn("times", times, qlib.uniform(low=0, high=minutes), in_order=True)
+        if times[-1] == minutes:
+            raise NotYet(f"Your last passenger comes at exactly {minutes}. Draw that time too.")
         # Between independent times, the gaps are very nearly exponential.
         if qlib.ks_distance(np.diff(times), stats.expon(0, minutes / count)) > 3 / count**0.5:
             raise NotYet("Your times are too regular or too bunched. Draw each one on its own.")
@@ -132,10 +132,9 @@ def longest_queues(longest_queues: Any) -> Findings:
 def desk_plans(waits: dict[str, Any]) -> str:
     for plan, wanted in PLAN_WAITS.items():
         got = as_interval(as_dict(waits, PLAN_WAITS)[plan], f'Your entry for "{plan}"')
-        traps = {f'That is the wait of the plan "{name}".': w for name, w in PLAN_WAITS.items()}
         advice = 'It should come from `many_days(minutes open, slowest check-in)["wait"]`.'
         what = f'The mean wait for "{plan}"'
-        expect_worked_out(what, round(got.mean, 2), wanted, advice, traps, 0.15 * wanted)
+        expect_worked_out(what, round(got.mean, 2), wanted, advice, None, 0.15 * wanted)
     return f"Faster: {waits['faster']:.2f}. Longer: {waits['longer']:.2f}."
 
 
@@ -159,6 +158,8 @@ def take_most_urgent(take_most_urgent: Any) -> Findings:
         }
         case = f"Jobs came at 1, 2, 3, … with the priorities {shown(priorities)}."
         yield _rule(take_most_urgent, line, int(np.argmin(priorities)), case, traps)
+    tied = [Waiting(1, 1), Waiting(2, 0, 3), Waiting(2, 0, 1)]
+    yield _rule(take_most_urgent, tied, 1, "Two jobs with priority 0 both came at time 2.", {})
     return "In `qlib` this is the argument `priorities`."
 
 

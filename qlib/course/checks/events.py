@@ -11,7 +11,7 @@ import numpy as np
 import qlib
 from qlib.course.compare import Finding, call, equals, expect
 from qlib.course.exercises import NotYet
-from qlib.course.forms import as_list
+from qlib.course.forms import as_list, same
 from qlib.course.showing import shown
 from qlib.course.watchdog import Stopped
 
@@ -69,7 +69,7 @@ def try_arrival(handler: Any, state: Any, Job: Any, waiting: int, free: bool, ca
         raise NotYet(f"{case} The job itself should join the end of `state.line`, once.")
     expect_started(case, state, [job] * free)
     traps = {
-        "Count the line before the job joins it.": waiting + (not free),
+        "Count the line before the job joins it, and not those in service.": waiting + (not free),
         "Count only the other jobs, and not those in service.": waiting + 1,
         "Set it for every job, whether it waits or not.": None,
     }
@@ -80,7 +80,10 @@ def try_departure(handler: Any, state: Any, Job: Any, waiting: int, case: str) -
     """Require a handler to let a job leave, and to start the next."""
     line, job = [Job(*times) for times in LINE[:waiting]], Job(0, 5)
     state.line.extend(line)
+    for other in line:
+        other.queue_seen = 5
     expect_to_leave(handler, state, job, case)
+    expect(f"{case} Their list of `queue_seen`", column(line, "queue_seen"), [5] * waiting)
     started = [other for other in line if other.start is not None]
     if started != line[:1]:
         why = " `pop()` takes the last, and `pop(0)` the first." * (started == line[-1:])
@@ -122,7 +125,8 @@ def expect_started(case: str, state: Any, jobs: list[Any]) -> None:
 
 def served(done: Any, arrivals: Any, services: Any, servers: int) -> Finding:
     """Compare the jobs that a whole run returned."""
-    case = f"With c = {servers}, arrivals {shown(arrivals)} and services {shown(services)},"
+    case = f"With arrivals {shown(arrivals)} and services {shown(services)}"
+    case += f" at {servers} servers," if servers > 1 else ","
     if len(done := job_list(done)) != len(arrivals):
         why = " Jobs from an earlier run are still there: every run needs lists of its own."
         why *= len(set(map(id, done))) > len(arrivals)
@@ -134,4 +138,6 @@ def served(done: Any, arrivals: Any, services: Any, servers: int) -> Finding:
         "Nobody waits. Schedule every arrival before the loop.": np.sort(run.arrival + run.service),
     }
     got = sorted(column(done, "departure"), key=lambda time: time or 0)
+    if got != column(done, "departure") and same(got, np.sort(run.departure)):
+        raise NotYet(f"{case} the times are right. Return the jobs in order of departure.")
     return equals(f"{case} the list of departures", got, np.sort(run.departure), traps)

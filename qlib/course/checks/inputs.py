@@ -19,7 +19,7 @@ STREAMS: Cases = [
 CUSTOMERS: Cases = [
     ([1, 2, 9], [3, 2, 1]),
     ([0, 0, 0, 2, 6, 7], [1.5, 1.5, 1.5, 1.5, 0.25, 2]),
-    ([0.25, 0.5, 0.75, 1.5, 2, 20.5, 21], [7, 3, 5, 1, 3, 2, 1]),
+    ([0.25, 0.5, 0.75, 1.5, 2, 20.004, 21], [7, 3, 5, 1, 3, 2, 1]),
     ([4], [2]),
 ]
 """Arrivals and services. Those who arrive together need the same time, so any tie rule agrees."""

@@ -72,7 +72,7 @@ def hand_table(rows: dict[int, Any], mean_residence: Any) -> str:
 
 @exercise("hand_rule", "the rule as a function")
 def hand_rule(serve_by_hand: Any) -> Findings:
-    for case in inputs.CUSTOMERS:
+    for case in [*inputs.CUSTOMERS, ([0, 0, 1], [1, 3, 1])]:
         run, work = qlib.serve(*case), np.cumsum(case[1])
         as_list(
             call(serve_by_hand, *copies(case)), 2, "Return two lists, `departures, residences`."
@@ -107,7 +107,7 @@ def arrivals_from_gaps(arrival_times: Any) -> Findings:
 @exercise("rand_exp", "exponential gaps from uniform numbers")
 def rand_exp(rand_exp: Any) -> Findings:
     # Later cells draw on from the same generator, so the number of calls must never change.
-    samples = {rate: draws(rand_exp, rate, times=5000) for rate in (4, 0.5)}
+    samples = {rate: draws(rand_exp, rate, times=5000, seconds=3) for rate in (4, 0.5)}
     for rate, times in samples.items():
         if np.ptp(times) == 0:
             raise NotYet(

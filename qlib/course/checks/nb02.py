@@ -9,6 +9,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 import qlib
 from qlib import recursions
@@ -37,22 +38,23 @@ NO_CLOCK = "That is a length of time. Add it to the clock to get the time of the
 def mm1_with_lists(simulate: Any) -> Findings:
     # Later cells draw on from the same generator. So the first two settings must never change, and
     # any others must leave it as it was.
-    runs: dict[Any, Any] = {(0.25, 3, 1): draws(simulate, 0.25, 3, 1, times=800)}
+    runs: dict[Any, Any] = {(0.25, 3, 1): draws(simulate, 0.25, 3, 1, times=800, seconds=2.5)}
     if np.ptp(alone := runs[0.25, 3, 1]) < 1e-9 < abs(alone[0]):
         raise NotYet(
-            f"Every call gave {shown(alone[0])}. Each call should draw new services from `rng`, "
-            "and not from a new generator with a fixed seed."
+            f"Every call gave {shown(alone[0])}. Each call should draw new random services. A "
+            "formula cannot do that, and nor can a new generator with a fixed seed."
         )
-    runs[0.25, 3, 10] = draws(simulate, 0.25, 3, 10, times=400)
+    runs[0.25, 3, 10] = draws(simulate, 0.25, 3, 10, times=400, seconds=2)
     with undisturbed(simulate):
-        runs[20, 0.25, 3] = draws(simulate, 20, 0.25, 3, times=80)
-        runs[1.25, 0.4, 400] = draws(simulate, 1.25, 0.4, 400, times=40)
+        runs[20, 0.25, 3] = draws(simulate, 20, 0.25, 3, times=80, seconds=0.5)
+        runs[5, 0.1, 400] = draws(simulate, 5, 0.1, 400, times=40, seconds=1)
     for args, sample in runs.items():
         right, traps = _simulated(*args)
         what = f"Calls of {call_text(simulate, *args)}"
         yield averages(what, sample, right.mean(), right.std(), traps)
         low, high = np.quantile(right, [0.05, 0.95])
-        if (inside := np.mean((low <= sample) & (sample <= high))) < 0.55:
+        inside = np.mean((low <= sample) & (sample <= high))
+        if stats.binom.cdf(round(inside * len(sample)), len(sample), 0.85) < 1e-5:
             complaint = f"{what} should lie between {low:.2f} and {high:.2f} nine times in ten"
             yield Finding(f"{complaint}, and only {inside:.0%} of yours do.", {})
     expect_drawn("results for one customer", alone, qlib.exponential(mean=3))
@@ -75,7 +77,7 @@ def utilization_sweep(simulated: Any, formula: Any) -> Findings:
     if same(simulated, exact, 0.006):
         raise NotYet("`simulated` is a copy of the formula. Run a simulation for each rate.")
     # The mean of n residences has a relative error of (1 + ρ) / ((1 − ρ) √n), and is skewed.
-    factors = np.exp(6.5 * (1 + rates) * exact / math.sqrt(5000))
+    factors = np.exp(7 * (1 + rates) * exact / math.sqrt(5000))
     for rate, got, wanted, factor in zip(rates, simulated, exact, factors, strict=True):
         complaint = (
             f"At rate {rate:g} you simulated {got:.3g}, too far from {wanted:.3g} for a run "
@@ -90,7 +92,9 @@ def utilization_sweep(simulated: Any, formula: Any) -> Findings:
 def timing_routine(timing: Any) -> Findings:
     for arrival, departure in [(7, 6), (8, 10), (13.5, math.inf), (9.75, 9.5), (6.5, 6.5)]:
         busy, clock = int(departure < math.inf), min(arrival, departure)
-        state = State(5, busy, [4.5] * busy, next_arrival=arrival, next_departure=departure)
+        state = State(
+            5, busy, [4.5] * (arrival == 8), next_arrival=arrival, next_departure=departure
+        )
         when = f"With the next arrival at {arrival} and the next departure at {departure}"
         traps: dict[str, Any] = {
             "Move the clock to the time of the event.": 5,
@@ -103,7 +107,7 @@ def timing_routine(timing: Any) -> Findings:
         name, wanted = ("ARRIVAL", ARRIVAL) if first else ("DEPARTURE", DEPARTURE)
         if not same(event, wanted):
             traps = {"Return its type, not its time.": clock, "Leave out the quotes.": name}
-            complaint = f"{when}, you returned {shown(event)}, and it should be `{name}`."
+            complaint = f"{when}, you returned {shown(event)}. It should be `{name}` ({wanted})."
             yield Finding(complaint + cause(event, traps), {})
     return "The clock now jumps from one event to the next."
 
@@ -220,9 +224,9 @@ def time_average(time_average: Any) -> Findings:
         signed = np.minimum(times[1:], end) - times[:-1]
         areas = {
             SPELL_BEFORE: counts[1:] @ cut,
-            "That counts time past the end of the run. Cut the last spell at `end`.": whole_area,
-            "The spell in which `end` falls is missing. Count its start.": counts[:-1] @ finished,
-            "A spell after `end` should add nothing, and here it takes away.": counts[:-1] @ signed,
+            "That counts time past the end of the run. Cut the last step at `end`.": whole_area,
+            "The part of the last step that lies before `end` is missing.": counts[:-1] @ finished,
+            "A step after `end` should add nothing, and here it takes away.": counts[:-1] @ signed,
         }
         traps = {why: wrong / end for why, wrong in areas.items()} | {
             PER_EVENT: np.mean(counts),

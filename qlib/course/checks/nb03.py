@@ -13,7 +13,7 @@ from qlib.course.checks import inputs
 from qlib.course.compare import Finding, Findings, call, expect_worked_out, gives
 from qlib.course.exercises import NotYet, exercise
 from qlib.course.forms import as_interval, same
-from qlib.course.showing import call_text, shown
+from qlib.course.showing import call_text, code, shown
 from qlib.intervals import Interval
 
 FIVE_RUNS = [3.2471, 2.9386, 2.6589, 2.8736, 3.2909]
@@ -75,7 +75,7 @@ def replicated_interval(residence_interval: Any) -> Findings:
         # The mean of n residences has a standard deviation of (1 + ρ) / ((1 − ρ)² √n).
         error = (1 + rate) * steady**2 / math.sqrt(1000 * replications)
         traps = {
-            "Those are waits. A residence also includes the service.": steady - 1,
+            "Those are waits, or numbers in the system. Use the mean residences.": steady - 1,
             "That is the median residence. Use the mean.": steady * math.log(2),
         }
         yield near(f"{what} mean", got.mean, steady, 6 * error, traps)
@@ -90,7 +90,7 @@ def replicated_interval(residence_interval: Any) -> Findings:
 def rejection_rule(rejects: Any) -> Findings:
     for values in inputs.SAMPLES[1:]:
         right, slips = qlib.confidence_interval(values), _wrong_half_widths(values, 0.95)
-        for distance in (0, 0.3, 4, -4, 0.99, -0.99, 1.01, -1.01, 0.96, 0.9, 0.85, -0.6, 1.2):
+        for distance in (0, 0.3, 4, -4, 0.99, -0.99, 1.01, -1.01, 0.96, 0.9, 0.85, -0.6, 1.2, 2.1):
             claim = round(right.mean + distance * right.half_width, 3) if distance else right.mean
             off, wanted = abs(claim - right.mean), claim not in right
             traps = {why: off > half_width for why, half_width in slips.items()} | {
@@ -99,7 +99,8 @@ def rejection_rule(rejects: Any) -> Findings:
                 "Reject a claim that is below the lower limit too.": claim > right.high,
                 "Reject a claim that is above the upper limit too.": claim < right.low,
                 "Reject a claim that is above the upper limit, *or* below the lower one.": False,
-                "`in` looks between the limits of qlib's interval, not of a list or tuple.": True,
+                "Your function rejects every claim. If you used `in`: it looks between the limits "
+                "of qlib's interval, but not between the two numbers of a list or tuple.": True,
                 RANGE: not min(values) <= claim <= max(values),
             }
             found = gives(rejects, (values, claim), wanted, traps)
@@ -122,7 +123,9 @@ def drop_warmup(warmup: Any, means_after: Any) -> Findings:
         }
         yield gives(means_after, (runs, dropped), kept.mean(axis=1), traps)
     if not isinstance(warmup, numbers.Integral):
-        raise NotYet(f"`warmup` should be a whole number, an `int`, but it is {shown(warmup)}.")
+        raise NotYet(
+            f"`warmup` should be a whole number, an `int`, but it is {code(repr(warmup))}."
+        )
     if int(warmup) < 400:
         raise NotYet(
             f"The function is right, but at customer {warmup} the curve is still climbing. "

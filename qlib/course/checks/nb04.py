@@ -65,6 +65,9 @@ def ecdf_plain(ecdf_plain: Any) -> Findings:
 @exercise("ecdf_numpy", "the ECDF with numpy")
 def ecdf_numpy(ecdf_sorted: Any, ecdf_distinct: Any) -> Findings:
     yield from _sorted_ecdf(ecdf_sorted)
+    tied, got = [4, 1, 4], call(ecdf_sorted, [4, 1, 4])
+    if not (same(got, qlib.ecdf(tied)) or same(got, ([1, 4, 4], [1 / 3, 1, 1]))):
+        yield gives(ecdf_sorted, (tied,), ([1, 4, 4], [1 / 3, 2 / 3, 1]))
     for sample in ([7, 2, 7, 4], *inputs.SAMPLES, [5, 5, 5]):
         (values, tops), n = qlib.ecdf(sample), len(sample)
         once = np.arange(1, len(values) + 1) / len(values)
@@ -83,7 +86,7 @@ def ecdf_numpy(ecdf_sorted: Any, ecdf_distinct: Any) -> Findings:
 def frozen_uniform(patient: Any, three: Any, sample: Any) -> str:
     patient = as_distribution(patient, "`patient`")
     traps = {"The second parameter, `scale`, is the width and not the upper end.": [4, 10]}
-    expect("The range of `patient`", patient.ppf([0, 1]), [4, 6], traps)
+    expect("The range of `patient`", patient.ppf([1e-9, 1]), [4, 6], traps)
     if not same(patient.cdf([4.5, 5]), [0.25, 0.5]):
         raise NotYet("`patient` runs from 4 to 6, but it is not uniform. Use `stats.uniform`.")
     for name, given, size in [("three", three, 3), ("sample", sample, 300)]:
@@ -207,7 +210,7 @@ def trim_both_ends(steady_part: Any) -> Findings:
     cases: inputs.Cases = [
         ([[4, 5, 6, 5], [5, 5, 4, 4, 5, 6]], 7),
         ([[6, 4, 4], [4, 4, 4], [5, 6, 4, 6]], 4.5),
-        ([[0.5, 2.25, 2.25], [2.75, 1.75, 3], [0.25, 1.5, 1.5, 1.5]], 1.5),
+        ([[0.5, 2.25, 1.25, 1], [2.75, 1.75, 3], [0.75, 1, 1.5, 1.5]], 1.5),
     ]
     for streams, warmup in cases:
         times, end = np.cumsum(qlib.superpose(streams)), min(map(sum, streams))
@@ -222,7 +225,8 @@ def trim_both_ends(steady_part: Any) -> Findings:
             late: after,
             late + " You stop at the last.": after[:-1],
             "The patient who finishes first need not be `streams[0]`. Look at them all.": by_first,
-            "Nothing is left. A patient's last visit is at the sum of their gaps.": [],
+            "Nothing is left. Keep the times from the argument `warmup` to the earliest last "
+            "visit. A patient's last visit is at the sum of their gaps.": [],
             "The start, when all patients are in step, is still there.": times[times <= end],
             "Return the arrival times, not the gaps.": np.diff(wanted),
         }
@@ -242,6 +246,9 @@ def gap_excess(excess: Any) -> Findings:
             "Return every excess, not their mean.": np.mean(gaps[gaps > s] - s),
         }
         yield gives(excess, (gaps, s), gaps[gaps > s] - s, traps)
+    call(excess, gaps, s)
+    if not same(gaps, values):
+        raise NotYet("The function changes the array that it is given. Make a new array instead.")
     return "These are the times still to go, once `s` has passed with no arrival."
 
 
@@ -254,6 +261,9 @@ def counts_per_interval(count_arrivals: Any) -> Findings:
     ]:
         times = np.array(values)
         counts = np.histogram(times, np.linspace(0, end, round(end / width) + 1))[0]
+        closed_right = np.bincount(np.ceil(times / width).astype(int) - 1, minlength=len(counts))
+        if same(call(count_arrivals, times.copy(), width, end), closed_right):
+            continue  # an arrival on an edge may count on either side of it
         too_few = np.histogram(times, np.linspace(0, end, len(counts)))[0]
         traps = {
             "The last interval is missing. The edges must include `end`.": counts[:-1],
@@ -268,7 +278,7 @@ def counts_per_interval(count_arrivals: Any) -> Findings:
 
 @exercise("poisson_shares", "what the counts should be")
 def poisson_shares(poisson_shares: Any) -> Findings:
-    for rate, width, largest in [(2, 1.5, 4), (0.5, 10, 8)]:
+    for rate, width, largest in [(2, 1.5, 4), (0.5, 10, 8), (0.7, 2.5, 3)]:
         k = np.arange(largest + 1)
         shares = stats.poisson.pmf(k, rate * width)
         traps = {

@@ -69,7 +69,8 @@ def poisson_periods(draw_periods: Any) -> Findings:
         both = [as_numbers(counts, periods, needs) for counts in both]
         for name, counts, mean, ours in zip(NAMES, both, means, (5, 6), strict=True):
             if np.ptp(counts) == 0 or np.any(np.mod(counts, 1)):
-                raise NotYet(f"Your {name} are {shown(counts)}. Draw a Poisson count for each.")
+                wanted = f"a Poisson count for each period, with mean {mean}"
+                raise NotYet(f"Your {name} are {shown(counts)}. There should be {wanted}.")
             traps = {
                 "That is the other mean.": sum(means) - mean,
                 "`rng.poisson` takes the mean count, so give it the argument as it is.": 1 / mean,
@@ -169,6 +170,7 @@ def raised_capacity(bigger_shop: Any) -> Findings:
         }
         traps = {why: serve(arrivals, each).queue.mean() for why, each in capacities.items()}
         yield near(what, got, mean, leeway, traps)
+    yield gives(bigger_shop, (np.array([0, 0, 0, 1000]), 0, rng), 250)
     expect_seeded(bigger_shop, usual[:3000], 10)
     return "Your means agree with the exact ones, within their sampling error."
 
@@ -176,13 +178,13 @@ def raised_capacity(bigger_shop: Any) -> Findings:
 @exercise("matching_capacity", "what steadiness is worth")
 def matching_capacity(percent: Any) -> str:
     percent = as_number(percent, "`percent`")
-    if same(percent, MATCHING_PERCENT / 100, 0.012) or same(percent, 1.149, 0.012):
+    if any(same(percent, x, x / 50) for x in (MATCHING_PERCENT / 100, 1.149, 114.9, 6 * 1.149)):
         raise NotYet("Give the rise in per cent: 25 for a quarter more.")
     if not same(percent, MATCHING_PERCENT, 1.11):
         side = "above" if percent < MATCHING_PERCENT else "below"
         raise NotYet(
             f"With {shown(percent)}% more, the mean Q is {side} that of a constant 6. "
-            "A short run can mislead, so use a million periods."
+            "Try other values, each on a million periods."
         )
     return f"The exact answer is {MATCHING_PERCENT}%: nearly one more customer in every period."
 
@@ -272,7 +274,8 @@ def cost_per_period(mean_cost: Any) -> Findings:
             f"{once}, not in every period with a high Q.": rest + 500 * np.mean(run.queue >= 3),
             "Switching off is free.": rest + 500 * np.mean(changes != 0),
             first: rest + 500 * np.sum(changes[1:] == 1) / n,
-            f"{first} `on[-1]` is the last one.": rest + 500 * np.mean(run.on > np.roll(run.on, 1)),
+            f"{first} `on[-1]` is the last period, not the one before the first.": rest
+            + 500 * np.mean(run.on > np.roll(run.on, 1)),
             "The switching cost is missing.": rest,
             "That is only the holding. With arrays, `is True` never holds.": costs.holding,
             "The running cost is missing.": costs.total - costs.running,
@@ -291,9 +294,9 @@ def cost_at_100(cost: Any) -> str:
             "this close by luck: does yours, with another seed?"
         )
     raise NotYet(
-        f"The long-run cost is {'above' if cost < COST_AT_100 else 'below'} {shown(cost)}. It is "
-        "a mean per period, with the 500 paid once for each start. It takes over 300 periods for "
-        "100 jobs to arrive, and an estimate to within 1 needs hundreds of such cycles."
+        f"Your cost, {shown(cost)}, is too {'low' if cost < COST_AT_100 else 'high'}. The exercise "
+        "asks for the mean per period of all three costs, with the 500 paid once for each start, "
+        "over a run that is long enough for hundreds of starts."
     )
 
 

@@ -122,7 +122,7 @@ def dd1_waits(predicted: dict[str, Any]) -> str:
             "Each job also inherits the delay of the one before.": [0, 1, 1, 1, 1],
         }
         advice = "Make a hand table: arrival, start and departure for each job."
-        got = as_dict(predicted, [name])[name]
+        got = as_dict(predicted, ["gap 3, service 2", "gap 2, service 3"])[name]
         expect_worked_out(f"With {name}, the list", got, run.wait, advice, traps)
     return "Nobody waits in the first case. In the second, the k-th job waits k − 1."
 

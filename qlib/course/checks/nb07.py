@@ -148,6 +148,7 @@ def schedule_next_arrival(schedule_next: Any, State: Any) -> Findings:
         call(schedule_next, state, returns=False)
         if len(new := [event for event in state.events if event[0] != events.LATER]) != 1:
             raise NotYet(f"{case} You scheduled {len(new)} events. Schedule one arrival.")
+        expect(f"{case} Afterwards `state.clock`", state.clock, NOW)
         traps: dict[str, Any] = {
             "That is the gap. Add it to the clock.": gap,
             "A pair is `(gap, service)`.": NOW + service,
@@ -176,7 +177,7 @@ def ggc_class(GGc: Any) -> Findings:
             if len(self.events) > self.servers + 1:
                 raise NotYet(
                     f"With {self.servers} servers your heap grew to {len(self.events)} events. "
-                    "Each arrival should schedule one more, and only one."
+                    "It should hold one departure for each busy server, and only one arrival."
                 )
             super().assert_invariants()
 
@@ -230,6 +231,9 @@ def ddc_test(test_ddc: Any) -> str:
             case = f"With `servers={servers}` your test fails a right simulator"
             error.add_note(f"{case}, whose waits begin {waits}.")
             raise error
+
+    if not fails(test_ddc, None, 1):
+        raise NotYet("Your test never uses its argument `Simulator`. Run that class, and no other.")
 
     def shift(k: int, minutes: float, when: int, done: list[Job], servers: int) -> None:
         job, minutes = done[k % len(done)], minutes * (servers == when)

@@ -19,10 +19,10 @@ from qlib.course.checks import broken_nb08 as broken
 from qlib.course.checks import events
 from qlib.course.checks.broken_nb08 import B, E
 from qlib.course.checks.events import NOW, column, fails, job_list
-from qlib.course.compare import Findings, call, cause, equals, expect, gives
+from qlib.course.compare import Findings, call, cause, equals, expect, settle
 from qlib.course.exercises import NotYet, exercise
 from qlib.course.forms import as_dict, as_distribution, as_limits, as_list, is_list, same
-from qlib.course.showing import code, plain, shown
+from qlib.course.showing import call_text, code, plain, shown
 from qlib.schedules import on_duty, schedule
 
 SHARED = {E: [E, B], B: [B, E]}
@@ -65,8 +65,9 @@ def draw_cabins(draw_cabins: Any) -> Findings:
         yield averages(what, counts, count * share, sd, traps)
     expect_unrelated("neighbours' classes", business[:, :-1].ravel(), business[:, 1:].ravel())
     expect_seeded(draw_cabins, 40, 0.5, parts=lambda cabins: [list(map(str, cabins))])
-    for share in (0, 1):
-        yield gives(draw_cabins, (20, share, rng), [B if share else E] * 20)
+    for share in (1e-9, 1 - 1e-9):
+        what = f"With `count=400` and `share={share}`, the number in business"
+        yield equals(what, sum(_business(draw_cabins, 400, share, rng)), round(400 * share))
     return "The number in business now varies from flight to flight, as it does in life."
 
 
@@ -75,7 +76,7 @@ def class_services(services: Any) -> str:
     services = as_dict(services, [E, B])
     economy, business = (as_distribution(services[c], f"Your {c} service") for c in (E, B))
     traps = {"scipy's `uniform` takes the start and the *width*.": [1, 3]}
-    expect("The range of your economy service", economy.ppf([0, 1]), [1, 2], traps)
+    expect("The range of your economy service", economy.ppf([1e-9, 1]), [1, 2], traps)
     if (shift := float(business.ppf(0))) > 0:
         raise NotYet(
             f"Your business service is never below {shift:g}, and its standard deviation is "
@@ -183,21 +184,25 @@ def policy_switch(simulate: Any, Job: Any) -> str:
             what += "the list of starts"
             got = [job.start for job in sorted(done, key=lambda job: job.arrival)]
             expect(what, got, starts[shared], traps)
-            left = column(done, "departure")
-            expect("In the order of your list, the list of departures", left, sorted(left))
-    for cabin, desks in [(E, (0, 1)), (B, (1, 0))]:
-        job_list(call(simulate, [Job(0, 1, cabin)], *desks, True), 1)
-        if not fails(simulate, [Job(0, 1, E), Job(2, 1, B)], *desks, False, by=ValueError):
+            if column(done, "departure") != sorted(column(done, "departure")):
+                raise NotYet("The times are right. Return the jobs in order of departure.")
+    jobs = [Job(0, 1, E), Job(2, 1, B)]
+    for desks, own in [((0, 1), jobs[1:]), ((1, 0), jobs[:1])]:
+        job_list(call(simulate, list(jobs), *desks), 2)  # shared, unless the caller says otherwise
+        job_list(call(simulate, own, *desks, False), 1)
+    for args in [(0, 1, False), (1, 0, False), (0, 0, True)]:
+        if not str(fails(simulate, list(jobs), *args, by=ValueError) or ""):
             raise NotYet(
-                f"With separate desks and none for {cabin}, a passenger is never served. Raise a "
-                "`ValueError` when fewer jobs come back than went in."
+                f"In {call_text(simulate, jobs, *args)}, with a job in each class, a passenger is "
+                "never served. Raise a `ValueError`, with a message, when fewer jobs come back."
             )
     return "One simulator now runs both policies, so a difference cannot come from two programs."
 
 
 @exercise("both_policies", "both policies, one day")
 def both_policies(both_policies: Any) -> str:
-    for seed in (1, 2):
+    shares = []
+    for seed in range(20):
         runs = call(both_policies, np.random.default_rng(seed))
         if not is_list(runs) or [type(run) for run in runs] != [CheckinRun] * 2:
             raise NotYet(f"Return two runs from `qlib.checkin.serve`. You gave {shown(runs)}.")
@@ -208,6 +213,10 @@ def both_policies(both_policies: Any) -> str:
                     f"The two runs have different passengers: `run.{name}` is not the same. Then "
                     "luck is mixed up with the policy. Draw the day once, and serve it twice."
                 )
+        expect("The test bed's number of passengers", len(first.arrival), 300)
+        if not 55 < (last := first.arrival.max()) <= 60:
+            raise NotYet(f"Your last passenger comes at {last:.0f}. The test bed lasts 60 minutes.")
+        shares.append(first.business.mean())
         day = first.arrival, first.service, first.business
         separate, shared = (qlib.checkin.serve(*day, shared=on).wait for on in (False, True))
         traps = {
@@ -218,6 +227,7 @@ def both_policies(both_policies: Any) -> str:
         if not same(waits := [first.wait, second.wait], [separate, shared]):
             why = cause(waits, traps)
             raise NotYet(f"Those are not the two policies' waits at six desks and one.{why}")
+    settle([averages("Your shares of business passengers", shares, 0.1, math.sqrt(0.09 / 300))])
     expect_seeded(
         both_policies, parts=lambda runs: column(runs, "arrival") + column(runs, "service")
     )
@@ -264,7 +274,7 @@ def hall_schedules(schedules: Any) -> str:
         minutes = np.array([0, 60, *plan])
         got = on_duty(schedule(name, {time: int(value) for time, value in plan.items()}), minutes)
         if not same(got, np.where(minutes < 60, first, second)):
-            why = "Each key is the minute from which its value holds, and the last holds for good."
+            why = "Each key is the minute from which its value holds, and the last one never ends."
             why = "The clock is in minutes, not hours." if 0 < max(plan) <= 2 else why
             raise NotYet(
                 f"`{name}` should be {first} in the first hour and {second} from then on, and "
@@ -297,7 +307,7 @@ def _try_tests(tests: Any, bugs: Mapping[str, broken.Rules]) -> str:
         if not any(error and "No desk may serve" not in str(error) for error in errors):
             raise NotYet(
                 f"{code(plain(test))} passes even a simulator whose times are nonsense. A "
-                "test needs a line of the form `assert value == answer`."
+                "test should check a time or a desk, as in `assert job.start == 4`."
             )
     return f"Your tests pass on a right simulator, and catch all {len(bugs)} broken ones."
 
@@ -350,7 +360,7 @@ def _require_start(case: str, state: Any, job: Any, desk: str, free: dict[str, i
     if len(state.events) > 2:
         raise NotYet(f"{case} The job started twice. Stop looking once it has a desk.")
     if job.desk != desk:
-        got = "none started" if job.start is None else f"its desk is {shown(job.desk)}"
+        got = "none started" if job.start is None else f"you started it at {shown(job.desk)}"
         raise NotYet(f"{case} A service should start at a desk of {desk}, but {got}.")
     events.expect_started(case, state, [job])
     expect(f"{case} Afterwards `state.free`", state.free, free | {desk: free[desk] - 1})

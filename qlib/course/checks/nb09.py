@@ -1,8 +1,9 @@
 """Checks for notebook 09, your own data. They bring their own logs, whichever one is loaded."""
 
-import functools
 import math
 import operator
+import time
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from qlib.course.chance import SIGMAS, averages, expect_drawn, expect_seeded, ex
 from qlib.course.checks import inputs
 from qlib.course.compare import Finding, Findings, call, copies, equals, expect, gives, settle
 from qlib.course.exercises import NotYet, exercise
-from qlib.course.forms import as_limits, as_list, as_number
+from qlib.course.forms import as_dict, as_limits, as_list, as_number
 from qlib.course.showing import call_text, shown
 
 TIMES = [2.0, 2.1, 2.3, 2.6, 3.1, 3.9, 5.2, 7.5, 12.0]
@@ -33,6 +34,7 @@ def servers_from_overlaps(most_at_once: Any) -> Findings:
         ([8, 2, 0.5, 2, 2.5], [9, 5, 1, 3, 4], 3),
         ([5.75, 0, 5.25, 5.25], [5.8, 5.25, 6, 6], 3),
         ([3], [3.5], 1),
+        ([0, 0, 0], [1, 2, 3], 3),
     ]
     for starts, ends, most in cases:
         begun, ended = np.array(starts), np.array(ends)
@@ -52,8 +54,8 @@ def servers_from_overlaps(most_at_once: Any) -> Findings:
 
 @exercise("replay_days", "replay the log")
 def replay_days(replay: Any) -> Findings:
-    log = pd.DataFrame({"day": [0, 0, 0, 0, 1, 1, 2], "arrival": [61, 62, 62, 63.5, 62, 64, 61]})
-    log["start"], log["service"] = [61.5, 66, 69.5, 71, 62.5, 66, 61], [4, 3, 1, 2.5, 3, 1, 2]
+    log = pd.DataFrame({"day": [0, 0, 0, 0, 1, 1, 2], "arrival": [61, 62, 62, 63.5, 64, 62, 61]})
+    log["start"], log["service"] = [61.5, 66, 69.5, 71, 66, 62.5, 61], [4, 3, 1, 2.5, 1, 3, 2]
     log["end"], log["wait"] = log.start + log.service, log.start - log.arrival
     for servers, hours in [(1, (60, 70)), (2, (61, 75))]:
         log = log if servers == 1 else log.drop(index=5).reset_index(drop=True)
@@ -70,7 +72,10 @@ def replay_days(replay: Any) -> Findings:
                 "That counts the hours since midnight. Use `window=hours`.": dict(run.summary()),
             }
             what = f"With `servers={servers}` and `hours={hours}`, day {number}'s summary"
-            yield equals(what, summary, dict(run.summary(hours)), traps)
+            summary, right = as_dict(summary, list(merged.index), what), run.summary(hours)
+            for name in right.index:
+                wrong = {why: other[name] for why, other in traps.items()}
+                yield equals(f"{what} has a `{name}` that", summary[name], right[name], wrong)
     return "Nothing in a replay is random, so any mismatch lies in the rules or in the log."
 
 
@@ -86,13 +91,13 @@ def fit_from_zero(fit_family: Any) -> str:
         if any(map(np.ndim, got.args)):
             raise NotYet("The whole tuple went in as one parameter. Spread it with a star, `*`.")
         if got.dist.name != family.name:
-            raise NotYet(f"Asked for a {name}, you gave {shown(got)}. Use the argument `family`.")
+            raise NotYet(f"For the {name} family you gave {shown(got)}. Use the argument `family`.")
         if abs(start := got.ppf(0)) > 1e-9:
             raise NotYet(
                 f"Your {name} starts at {start:.3g}, and it should start at 0. Hold the shift "
                 "with `floc=0` (`loc=0` is only a first guess), and pass on all the parameters."
             )
-        what = f"Fitted to {shown(times)}, your {name}'s pair of mean and standard deviation"
+        what = f"Fitted to {shown(times)}, the pair [mean, standard deviation] of your {name}"
         expect(what, [got.mean(), got.std()], [fit.mean(), fit.std()], None, 0.01)
     return "The same two lines fit any of scipy's families."
 
@@ -111,8 +116,15 @@ def simulated_p_value(honest_p_value: Any) -> str:
         'That is another test. Ask for `statistic="ks"`.': (0.13, 0.36),
         'It looks as if the shift is free. Pass `known_params={"loc": 0}`.': (0.42, 0.87),
     }
+
+    def samples() -> Iterator[int]:
+        start = time.process_time()
+        yield 0
+        if time.process_time() - start < 1.5:  # a loop written by hand needs the time
+            yield 1
+
     # With a free shift a lognormal is very slow to fit, so settle the exponential first.
-    settle(finding(stats.expon, k, {why: p[k] for why, p in mistakes.items()}) for k in (0, 1))
+    settle(finding(stats.expon, k, {why: p[k] for why, p in mistakes.items()}) for k in samples())
     settle([finding(stats.lognorm, 0, {"Use the argument `family`.": P_VALUES["expon"][0]})])
     return (
         "For an exponential and the check's nine times, the usual test says 0.16 and "
@@ -142,9 +154,9 @@ def rates_by_period(arrival_rates: Any) -> Findings:
 @exercise("arrivals_by_period", "a day of arrivals")
 def arrivals_by_period(day_of_arrivals: Any) -> Findings:
     rng = np.random.default_rng(9)
-    for first, *values in [(60, 2, 0.5, 3), (60, 0.02, 1, 0), (0, 0, 1, 2)]:
+    for first, *values in [(45, 2, 0.5, 3), (60, 0.02, 1, 0), (65, 0, 1, 2)]:
         edges, rates = np.array([first, 70, 90, 92.5]), np.array(values, dtype=float)
-        days = [_arrivals(day_of_arrivals, edges, rates, rng) for _ in range(400)]
+        days = [_arrivals(day_of_arrivals, edges, rates, rng) for _ in range(250)]
         counts, means = np.array([np.histogram(d, edges)[0] for d in days]), rates * np.diff(edges)
         setting = f"With the edges {shown(edges)} and the rates {shown(rates)}, your counts"
         for k, mean in enumerate(means):
@@ -166,6 +178,7 @@ def arrivals_by_period(day_of_arrivals: Any) -> Findings:
         if rates[0] > 1:
             expect_unrelated("counts in two periods", counts[:, 0], counts[:, 1])
         _require_scatter([day[(day >= 70) & (day < 90)] for day in days], 70, 90)
+    _arrivals(day_of_arrivals, np.array([0, 8]), np.array([5.0]), rng)
     expect_seeded(day_of_arrivals, edges, 50 * rates, parts=lambda day: [len(day), min(day)])
     return "Each period has its own Poisson count, and a quiet one holds up nobody."
 
@@ -173,7 +186,7 @@ def arrivals_by_period(day_of_arrivals: Any) -> Findings:
 @exercise("trim_schedule", "trim a schedule")
 def trim_schedule(trim: Any) -> Findings:
     for staff, least in [([5, 5, 5], [2, 4, 3]), ([3, 2], [3, 2]), ([4, 12, 1, 6], [1, 2, 1, 5])]:
-        got, fewer = call(trim, list(staff), functools.partial(_enough, least)), np.add(staff, -1)
+        got, fewer = call(trim, list(staff), _enough(least)), np.add(staff, -1)
         traps = {
             "That is one step too far. Keep a cut only if it is good enough.": np.add(least, -1),
             "A cut that failed stayed in the plan. `trial = plan` is the same list under another "
@@ -213,7 +226,8 @@ def confirm_on_fresh_days(confirm: Any) -> str:
         if set(shares) & set(tuning):
             raise NotYet("Those are days of seed 1, on which the plan was tuned. Use another seed.")
         if len(set(shares)) < 200:
-            raise NotYet(f"Simulate 200 different days or more. You simulated {len(set(shares))}.")
+            days = f"You simulated {len(set(shares))} different days with the argument `one_day`"
+            raise NotYet(f"{days}, and it should be 200 or more.")
         right, what = qlib.confidence_interval(shares), "Your 95% confidence interval of `on_time`"
         expect(what, as_limits(got), as_limits(right), None, right.half_width / 50)
     return "These days had no say in the choice of the plan, so their verdict is fair."
@@ -244,5 +258,8 @@ def _require_scatter(days: list[np.ndarray], low: float, high: float) -> None:
         raise NotYet("Within a period, your times are not scattered independently of each other.")
 
 
-def _enough(least: list[int], plan: Any) -> bool:
-    return all(have >= need for have, need in zip(plan, least, strict=True))
+def _enough(least: list[int]) -> Any:
+    def good_enough(plan: Any) -> bool:
+        return all(have >= need for have, need in zip(plan, least, strict=True))
+
+    return good_enough

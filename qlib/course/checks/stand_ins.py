@@ -24,9 +24,6 @@ class Job:
     def residence(self) -> float:
         return self.departure - self.arrival
 
-    def __repr__(self) -> str:
-        return f"Job({self.arrival:g}, {self.service:g})"
-
 
 class Station:
     """Stands in for the notebook's station."""

@@ -45,7 +45,7 @@ WRONG = [
     ("kendall", LABELS | {"car wash": "M/G/1"}, "narrowest"),
     ("kendall", LABELS | {"bank": "M/M/1"}, "number of servers"),
     ("kendall", LABELS | {"bank": "MM3"}, "two slashes"),
-    ("hand_table", ROWS | {6: [12, 14, 1]}, 3.25, "6's start is not `12`. They have not arrived"),
+    ("hand_table", ROWS | {6: [12, 14, 1]}, 3.25, "6's start is not right: you gave `12`. They"),
     ("hand_table", ROWS | {3: [5, 9, 4]}, 3.25, "still busy"),
     ("hand_table", ROWS | {4: [10, 8, 1]}, 3.25, "start plus the service"),
     ("hand_table", ROWS | {4: [10, 11, 3]}, 3.25, "That is the wait"),

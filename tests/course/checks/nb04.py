@@ -112,7 +112,7 @@ WRONG = [
     ("one_patient_exponential", stats.expon(scale=0.2), 1.0, True, "swapped"),
     ("one_patient_exponential", PATIENT, 0.04, False, "not exponential"),
     ("one_patient_exponential", RIVAL, 0.04, False, "the gaps in `one_patient`"),
-    ("one_patient_exponential", RIVAL, 0.3, True, "`distance` is not"),
+    ("one_patient_exponential", RIVAL, 0.3, True, "`distance` is not right"),
     ("one_patient_exponential", RIVAL, 0.55, False, "above the critical value"),
     ("merge_by_hand", [0.5, 1.2, 2, 3, 4, 5, 9], GAPS, 5 / 7, "into times first"),
     ("merge_by_hand", ARRIVALS, [...] * 7, ..., "No slip up to here. `gaps`"),

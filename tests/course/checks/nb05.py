@@ -109,7 +109,7 @@ RIGHT = [
 
 WRONG = [
     ("periods_by_hand", [4, 6, 2], [3, 0, 5], "period in which they came"),
-    ("periods_by_hand", [4, 3, 2], [3, 0, 5], "Period 4's Q is not `0`"),
+    ("periods_by_hand", [4, 3, 2], [3, 0, 5], "Period 4's Q is not right"),
     ("periods_by_hand", [4, ..., ...], [3, ..., ...], "No slip up to here. Period 4's"),
     ("periods_by_hand", [2, 3, 4, 3, 2], [4, 7, 3, 3, 8], "three numbers"),
     ("period_recursion", recursion(too_soon), "served in their own period"),
@@ -126,7 +126,7 @@ WRONG = [
     ("poisson_periods", drawing(lambda mean, n, rng: [rng.poisson(mean)] * n), "count for each"),
     ("poisson_periods", drawing(lambda mean, n, rng: rng.exponential(mean, n)), "count for each"),
     ("poisson_periods", drawing(lambda mean, n, rng: rng.binomial(8, mean / 8, n)), "distribution"),
-    ("poisson_periods", drawing(lambda mean, n, rng: own_rng.poisson(mean, n)), "are given"),
+    ("poisson_periods", drawing(lambda mean, n, rng: own_rng.poisson(mean, n)), "is given"),
     ("poisson_periods", lambda rate, mean, n, rng: rng.poisson(rate, (2, n)), "the other mean"),
     ("plot_periods", pictures(ecdf=lambda ax, q: None), "Nothing is drawn on `right`"),
     ("plot_periods", pictures(path=lambda ax, q: ax.plot(sorted(q))), "in that order"),
@@ -177,8 +177,8 @@ WRONG = [
     ("cost_per_period", cost(lambda queue, on: sum(np.diff([False, *on]))), "off is free"),
     ("cost_per_period", cost(lambda queue, on: sum(on[1:] > on[:-1])), "in the first period"),
     ("cost_per_period", lambda queue, on: cost(spells)(queue, on) * len(on), "the total"),
-    ("cost_at_100", cost(spells)(*machine(100)), "is above"),
-    ("cost_at_100", cost(lambda queue, on: sum(queue >= 100))(*machine(50_000)), "is below"),
+    ("cost_at_100", cost(spells)(*machine(100)), "too low"),
+    ("cost_at_100", cost(lambda queue, on: sum(queue >= 100))(*machine(50_000)), "too high"),
     ("cost_at_100", cost(lambda queue, on: sum(on))(*machine(50_000)), "paid once"),
     ("penalty_shares", penalty(lambda q, level: q > 0), "anyone in it"),
     ("penalty_shares", penalty(np.greater_equal), "exactly `level`"),

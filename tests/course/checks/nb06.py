@@ -225,7 +225,7 @@ WRONG = [
     ("longest_queues", over_days(lambda run: run.queue_seen.mean()), "mean queue"),
     ("longest_queues", over_days(lambda run: run.wait.max()), "longest wait"),
     ("longest_queues", lambda days, rng: [7] * days, "Every day is the same"),
-    ("desk_plans", plans(6.75, 3.03, 1.8, 1.04), 'of the plan "longer"'),
+    ("desk_plans", plans(6.75, 3.03, 1.8, 1.04), '"faster" is not right'),
     ("desk_plans", dict.fromkeys(plans(1, 1, 1, 1), 6.75), "`qlib.confidence_interval`"),
     ("take_last", lambda line: line.pop(0), "first come first served"),
     ("take_last", lambda line: line[-1], "Remove that job"),

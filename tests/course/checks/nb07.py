@@ -258,7 +258,7 @@ WRONG = [
     ("schedule_next_arrival", compares_with_a_list, State, "never equal to `[]`"),
     ("ggc_class", ggc(lambda self: 0), "only 1 came back"),
     ("ggc_class", ggc(lambda self: int(not self.line)), "whether the job waits or not"),
-    ("ggc_class", ggc(lambda self: 2), "and only one"),
+    ("ggc_class", ggc(lambda self: 2), "only one arrival"),
     ("ggc_class", ggc(serves=False), "nobody was served"),
     ("ggc_class", ggc(shared=[]), "earlier run"),
     ("ddc_departures", seventh(c1=370), "service starts"),

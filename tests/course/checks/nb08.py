@@ -221,7 +221,7 @@ WRONG = [
         "with the choices `['economy']`",
     ),
     ("two_class_arrival", arrival(lambda state, job: [job.cabin]), State, Job, "none started"),
-    ("two_class_arrival", arrival(lambda state, job: [E, B]), State, Job, "its desk is"),
+    ("two_class_arrival", arrival(lambda state, job: [E, B]), State, Job, "you started it at"),
     ("two_class_arrival", arrival(lambda _, job: SHARED[job.cabin]), State, Job, "should wait"),
     ("two_class_arrival", arrival(most=2), State, Job, "started twice"),
     ("two_class_arrival", arrival(line=E), State, Job, "its own line"),

@@ -156,14 +156,14 @@ WRONG = [
     (
         "replay_days",
         replay(form=lambda days: [day.mean_wait for day in days]),
-        "summary is `3.625`",
+        "should be a dict",
     ),
     ("fit_from_zero", lambda family, x: family(*family.fit(x)), "should start at 0"),
     ("fit_from_zero", lambda family, x: family(*family.fit(x, loc=0)), "only a first guess"),
     ("fit_from_zero", lambda family, x: family(family.fit(x, floc=0)), "with a star"),
     ("fit_from_zero", lambda family, x: family.fit(x, floc=0), "Those are the parameters"),
     ("fit_from_zero", lambda family, x: fit_by_keywords(stats.gamma, x), "argument `family`"),
-    ("fit_from_zero", lambda family, x: fit_by_keywords(family, 60 * x), "mean and standard"),
+    ("fit_from_zero", lambda family, x: fit_by_keywords(family, 60 * x), "standard deviation"),
     (
         "simulated_p_value",
         lambda family, x: stats.kstest(x, fit_by_keywords(family, x).cdf).pvalue,

@@ -11,7 +11,7 @@ import qlib
 from qlib.course.checking import judge
 from qlib.course.checks import nb09 as checks
 from qlib.discrete import serve
-from tests.course.checks import nb02, nb03, nb05, nb06, nb07, nb08, nb09
+from tests.course.checks import nb01, nb02, nb03, nb04, nb05, nb06, nb07, nb08, nb09
 from tests.course.checks.nb08 import B, E, Job
 
 rng = np.random.default_rng(1)
@@ -28,6 +28,11 @@ def mm1(times, result=np.mean):
         return result(qlib.serve(np.cumsum(gaps) / rate, services * mean).residence)
 
     return simulate
+
+
+def whole_arrivals(rate, mean, n):
+    arrivals = rng.exponential(1 / rate, n).cumsum().round()
+    return qlib.serve(arrivals, rng.exponential(mean, n)).residence.mean()
 
 
 def runs(level=0.95, customers=1000):
@@ -103,6 +108,19 @@ def without_warm_up(arrivals):
     ("mm1_with_lists", mm1(lambda n: (np.ones(n), rng.exponential(size=n)))),
     ("mm1_with_lists", mm1(lambda n: [rng.exponential(size=n)] * 2)),
     ("mm1_with_lists", mm1(lambda n: rng.poisson(size=(2, n)))),
+    ("mm1_with_lists", whole_arrivals),
+    ("servers_from_overlaps", lambda a, b: max(sum((a < t) & (t < b)) + 1 for t in a)),
+    ("policy_switch", lambda jobs, e, b, shared=False: nb08.simulator()(jobs, e, b, shared), Job),
+    ("event_loop", lambda jobs: (nb06.loop()(jobs), jobs)[1], nb06.Job),
+    (
+        "take_most_urgent",
+        lambda line: line.pop(line.index(min((j.priority, j.arrival, j) for j in line)[2])),
+    ),
+    ("poisson_shares", lambda r, w, most: stats.poisson.pmf(range(most + 1), int(r * w))),
+    ("hand_rule", lambda a, s: nb01.rule()(a, [s[a.index(time)] for time in a])),
+    ("trim_both_ends", lambda s, w: [t for t in nb04.times(s) if w < t <= sum(min(s))]),
+    ("gap_excess", lambda gaps, s: np.subtract(gaps, s, out=gaps)[gaps > 0]),
+    ("frozen_uniform", stats.uniform(4, 2), [4.2, 5, 5.1], np.linspace(4, 6, 300)),
     ("seeded_rolls", lambda seed: np.sort(np.random.default_rng(seed).integers(1, 7, 10))),
     ("seeded_rolls", lambda seed: np.random.default_rng(seed).uniform(1, 6, 10).round()),
     ("seeded_rolls", lambda seed: np.random.default_rng(seed or None).integers(1, 7, 10)),
@@ -163,6 +181,11 @@ def test_a_function_must_use_its_rng(case, own):
 
 @cases(
     ("pollaczek_khinchine", second_moment),
+    ("rand_exp", lambda rate: stats.expon(scale=1 / rate).ppf(rng.random())),
+    (
+        "counts_per_interval",
+        lambda t, w, end: nb04.counted(-t, np.linspace(-end, 0, round(end / w) + 1))[::-1],
+    ),
     ("airport_measures", lambda *args: pd.Series(nb07.day()(*args))),
     ("desk_sweep", lambda *args: pd.Series(nb07.sweeping()(*args))),
     ("ddc_departures", pd.Series(nb07.seventh())),
