@@ -15,9 +15,14 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless there is --all or their file or folder is named."""
+    named = {(config.invocation_params.dir / arg.split("::")[0]).resolve() for arg in config.args}
+    named -= {config.rootpath, config.rootpath / "tests"}
+    slow = [item for item in items if item.get_closest_marker("slow")]
+    slow = [item for item in slow if named.isdisjoint([item.path, *item.path.parents])]
     if not config.getoption("--all"):
-        config.hook.pytest_deselected(items=[x for x in items if x.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if item not in slow]
 
 
 def _no_skips_in_ci(report):
