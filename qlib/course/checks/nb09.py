@@ -210,18 +210,18 @@ def trim_schedule(trim: Any) -> Findings:
 @exercise("confirm_on_fresh_days", "confirm it on fresh days")
 def confirm_on_fresh_days(confirm: Any) -> str:
     tuning = qlib.replicate_scenario(lambda rng: rng.random(), 200, seed=1)["value"]
-    shares: list[float] = []
+    first: list[float] = []
+    second: list[float] = []
 
     def one_day(rng: np.random.Generator) -> dict[str, float]:
-        shares.append(rng.random())
-        return {"mean_wait": 3 - shares[-1], "on_time": shares[-1]}
+        first.append(rng.random())
+        return {"mean_wait": 3 - first[-1], "on_time": first[-1]}
 
     def other_day(rng: np.random.Generator) -> dict[str, float]:
-        shares.append(rng.random() ** 3)
-        return {"on_time": shares[-1]}
+        second.append(rng.random() ** 3)
+        return {"on_time": second[-1]}
 
-    for scenario in (one_day, other_day):
-        shares.clear()
+    for scenario, shares in ((one_day, first), (other_day, second)):
         got = call(confirm, scenario)
         if set(shares) & set(tuning):
             raise NotYet("Those are days of seed 1, on which the plan was tuned. Use another seed.")

@@ -117,6 +117,11 @@ def confirm(days=200, seed=7, result=qlib.confidence_interval):
     return lambda one_day: result(qlib.replicate_scenario(one_day, days, seed).on_time)
 
 
+def confirm_the_first_scenario():
+    seen = {}
+    return lambda one_day: confirm()(seen.setdefault("first", one_day))
+
+
 def confirm_in_a_loop(one_day):
     rng = np.random.default_rng(5)
     shares = [one_day(rng)["on_time"] for _ in range(300)]
@@ -200,6 +205,7 @@ WRONG = [
     ("trim_schedule", trial_is_no_copy, "is a copy"),
     ("trim_schedule", each_shift_alone, "with the earlier cuts"),
     ("confirm_on_fresh_days", confirm(seed=1), "on which the plan was tuned"),
+    ("confirm_on_fresh_days", confirm_the_first_scenario(), "0 different days with the argument"),
     ("confirm_on_fresh_days", confirm(days=30), "You simulated 30"),
     ("confirm_on_fresh_days", confirm(result=np.mean), "95% confidence interval"),
 ]
