@@ -24,8 +24,8 @@ EQUIVALENT = {
     "policy_switch": {r"len\(jobs\) \+": "It changes only the words of the error."},
     "both_policies": {r"→ qlib.checkin.serve\(\*day\)": DEFAULT},
     "simulated_p_value": {
-        r"(n_mc_samples=(499|1998)|statistic='ks'\))$": "Another number of samples gives a p-value "
-        "within chance of 999's. The default, 9,999, is in time only on a quick machine."
+        # One pattern, since an unused one fails: scipy's default of 9,999 samples may time out.
+        r"(n_mc_samples=(499|1998)|statistic='ks'\))$": "The p-value is within chance of 999's."
     },
     "arrivals_by_period": {r"→ list\(times\)": "The exercise does not ask for an order."},
     "confirm_on_fresh_days": {r"seed=3$|=400$|=200\)$": "Any 200 fresh days will do, or more."},
