@@ -6,13 +6,14 @@ notebook holds up the rest.
 
 import contextlib
 import shutil
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from nbformat import NotebookNode
 from nbformat.v4 import new_notebook
 
-from qlib.tools import assignments, files, saving, submissions
+from qlib.tools import assignments, files, saving, server, submissions
 
 STUDENT_SECONDS = 600
 """How long marking may take for each of a student's notebooks."""
@@ -66,9 +67,7 @@ def _earned(
         cells, repeats[name] = submissions.prepared(work, released[name].cells)
         notebook = new_notebook(cells=cells, metadata=released[name].metadata)
         files.write(submitted / f"{name}.ipynb", saving.encode(notebook))
-    command = ["autograde", assignment, f"--CourseDirectory.student_id={student}", "--force"]
-    if not assignments.nbgrader(folder, command, seconds=STUDENT_SECONDS * len(found)):
-        raise ValueError("could not be run to the end: see nbgrader.log")
+    _autograde(folder, assignment, student, STUDENT_SECONDS * len(found))
 
     with contextlib.chdir(folder), Gradebook(assignments.GRADEBOOK) as gradebook:
         for name in found:  # a test earns its point wherever it passes
@@ -80,3 +79,14 @@ def _earned(
         gradebook.db.commit()
         submission = gradebook.find_submission(assignment, student)
         return {notebook.name: round(notebook.score) for notebook in submission.notebooks}
+
+
+def _autograde(folder: Path, assignment: str, student: str, seconds: float) -> None:
+    """Run nbgrader on one student, and again if it fails with time left: a kernel can be lost."""
+    command = ["autograde", assignment, f"--CourseDirectory.student_id={student}", "--force"]
+    deadline = time.monotonic() + seconds
+    for _ in range(server.STARTS):
+        left = deadline - time.monotonic()
+        if left > 0 and assignments.nbgrader(folder, command, seconds=left):
+            return
+    raise ValueError("could not be run to the end: see nbgrader.log")

@@ -1,5 +1,6 @@
 """Running notebooks on this environment's Python, whatever other kernels the computer has."""
 
+import atexit
 import copy
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 
 from qlib.tools.edition import place
-from qlib.tools.server import ENCRYPTION, OwnKernel
+from qlib.tools.server import ENCRYPTION, STARTS, OwnKernel
 
 CELL_SECONDS = 600
 
@@ -19,7 +20,15 @@ def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:
 
     A cell that fails raises a ValueError that says which cell it was, and why.
     """
-    started = [0]
+    for _ in range(STARTS):
+        if (ran := _attempt(notebook, folder)) is not None:
+            return ran
+    raise ValueError("The kernel did not start.")
+
+
+def _attempt(notebook: NotebookNode, folder: Path) -> NotebookNode | None:
+    """Run a notebook, or return None if its kernel does not start."""
+    started: list[int] = []
     client = NotebookClient(
         copy.deepcopy(notebook),
         km=AsyncKernelManager(
@@ -43,3 +52,8 @@ def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:
         if isinstance(error, CellTimeoutError):
             why = f"still running after {CELL_SECONDS} seconds"
         raise ValueError(f"{place(notebook, started[-1])}: {why}.") from error
+    except RuntimeError:
+        if started:
+            raise
+        atexit.unregister(client._cleanup_kernel)  # it has run, and fails if it runs again
+        return None

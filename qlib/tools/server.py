@@ -19,6 +19,8 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 ENCRYPTION = "auto" if zmq.has("curve") else "disabled"
 """Encrypt a kernel's messages where that is possible; a kernel warns if they are not."""
+STARTS = 2
+"""How often to try a kernel. Jupyter picks its ports early, so another program may take one."""
 
 
 class OwnKernel(KernelSpecManager):

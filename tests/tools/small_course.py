@@ -51,3 +51,16 @@ def save(path, content):
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def lose_kernels(count, folder, monkeypatch):
+    """Make the next kernels die as they start. Return a function that says how many have died."""
+    deaths = save(folder / "ipython/deaths", "")
+    config = f"""import os, pathlib
+deaths = pathlib.Path({str(deaths)!a})
+if len(deaths.read_text()) < {count}:
+    deaths.write_text(deaths.read_text() + "x")
+    os._exit(1)"""
+    save(folder / "ipython/profile_default/ipython_kernel_config.py", config)
+    monkeypatch.setenv("IPYTHONDIR", str(deaths.parent))
+    return lambda: len(deaths.read_text())

@@ -17,7 +17,7 @@ from nbformat import from_dict
 
 from qlib.tools import files, marking, saving, stubs
 from qlib.tools.cli import main
-from tests.tools.small_course import code, contents, notebook, save, text
+from tests.tools.small_course import code, contents, lose_kernels, notebook, save, text
 
 pytest.importorskip("nbgrader", reason='grading needs `pip install -e ".[grade]"`')
 
@@ -45,6 +45,8 @@ def grade(assignment, submissions):
     before = contents(submissions)
     assert main(["grade", str(assignment), str(submissions)]) == 0
     assert contents(submissions) == before
+    if (log := assignment / "nbgrader.log").exists():
+        print(log.read_text("ascii", "ignore"))  # pytest shows it if the test fails
     with (assignment / "marks.csv").open(encoding="utf-8-sig") as table:
         return {row["student"]: row for row in csv.DictReader(table)}
 
@@ -223,6 +225,15 @@ def test_a_loop_that_ignores_interrupts_is_cut_off_and_can_be_marked_again(
     first_table = (assignment / "marks.csv").read_bytes()
     assert grade(assignment, tmp_path / "in")["a"]["total"] == "1"
     assert (assignment / "earlier_marks.csv").read_bytes() == first_table
+
+
+@pytest.mark.slow
+def test_a_kernel_that_is_lost_once_costs_no_mark(small, tmp_path, monkeypatch):
+    assignment, one, _ = small
+    lost = lose_kernels(1, tmp_path, monkeypatch)
+    save(tmp_path / "in/a.ipynb", right(one))
+    assert grade(assignment, tmp_path / "in")["a"]["total"] == "2"
+    assert lost() == 1
 
 
 @pytest.mark.slow
