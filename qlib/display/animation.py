@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from qlib.display.controls import Live
-from qlib.display.hall import FRAMES, Hall
+from qlib.display.hall import FRAMES, WALK, Hall
 from qlib.display.shapes import as_png, as_svg
 from qlib.runs import Run
 
@@ -43,13 +43,16 @@ class Animation(Live):
         run = self.function(**settings)
         if not isinstance(run, Run):
             raise TypeError(f"scenario must return a run, as qlib.serve does, not {run!r}.")
-        self.hall = Hall(run, self.unit)
+        first, self.hall = self.hall is None, Hall(run, self.unit)
+        if first:  # later the clock stays where it is, so that a slider changes one thing only
+            self.play.value = self.clock.value = self.hall.opening_frame()
         self._draw()
 
     def still(self) -> bytes:
         assert self.hall is not None
-        return as_png(self.hall.frame(int(self.hall.queue.argmax()), walk=1))
+        return as_png(self.hall.frame(self.clock.value, walk=1))
 
     def _draw(self, _: object = None) -> None:
         if self.hall is not None:
-            self.picture.value = as_svg(self.hall.frame(self.clock.value), self.alt)
+            shapes = self.hall.frame(self.clock.value, walk=WALK if self.play.playing else 1)
+            self.picture.value = as_svg(shapes, self.alt)

@@ -1,10 +1,11 @@
-"""Sliders, and the box that keeps a picture in step with them."""
+"""Sliders and buttons, and the box that keeps a picture in step with them."""
 
 import html
 import inspect
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import ipywidgets as widgets
@@ -14,6 +15,7 @@ from qlib.display.pictures import display_picture
 from qlib.display.style import WIDTH
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+LETTERS_IN_A_COLUMN = 44  # a longer row of buttons takes the whole width
 
 
 def slider(
@@ -34,10 +36,23 @@ def slider(
 
 
 def choice(label: str, options: Iterable[Any], value: Any = None) -> widgets.Widget:
-    """Return a slider that stops at each option: a list of values, or a dict of name to value."""
+    """Return a row of buttons for names, or a slider that stops at each of a list of numbers.
+
+    `options` is a list of values, or a dict of name to value.
+    """
     named = list(options.items()) if isinstance(options, Mapping) else list(options)
     chosen = {} if value is None else {"value": value}
-    return widgets.SelectionSlider(options=named, **chosen, **_look(label))
+    if all(isinstance(option, Real) and not isinstance(option, bool) for option in named):
+        return widgets.SelectionSlider(options=named, **chosen, **_look(label))
+    names = [str(option[0] if isinstance(option, tuple) else option) for option in named]
+    wide = sum(len(name) + 4 for name in [label, *names]) > LETTERS_IN_A_COLUMN
+    return widgets.ToggleButtons(
+        options=named,
+        **chosen,
+        description=label,
+        style={"description_width": "initial", "button_width": "auto"},
+        layout={"width": "auto", "grid_column": "1 / -1" if wide else None},
+    )
 
 
 def _look(label: str) -> dict[str, Any]:

@@ -62,6 +62,12 @@ class Hall:
         self.times = np.linspace(0, run.until or run.departure.max() or 1, FRAMES + 1)
         self.queue = run.state_at(self.times)["queue"].to_numpy()
 
+    def opening_frame(self) -> int:
+        """Return a frame that shows the most customers, and leaves some of the run to play."""
+        present = self.run.state_at(self.times)["in_system"].to_numpy()
+        early = present[: 3 * FRAMES // 4]
+        return int((early if self.queue[: len(early)].any() else present).argmax())
+
     def frame(self, number: int, walk: int = WALK) -> list[Shape]:
         """Return the shapes of one frame. With a `walk` of 1, nobody is between two places."""
         time = self.times[number]

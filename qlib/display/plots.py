@@ -32,7 +32,7 @@ def plot_count(
     ax: Axes, run: Run, count: str = "queue", *, fill: bool = True, **style: Any
 ) -> None:
     """Draw "queue", "busy" or "in_system" against time, with the area below it shaded."""
-    names = {"queue": "queue", "busy": "busy servers", "in_system": "in system"}
+    names = {"queue": "queue length", "busy": "busy servers", "in_system": "number in system"}
     if count not in names:
         raise ValueError(f"count must be one of {list(names)}, but it is {count!r}.")
     times = np.unique(np.concatenate([[0], run.arrival, run.start, run.departure]))
@@ -61,7 +61,7 @@ def plot_ecdf(ax: Axes, sample: ArrayLike, **style: Any) -> None:
     kept = _thinned(len(values))
     x, y = np.append(values[0], values[kept]), np.append(0, heights[kept])
     ax.step(x, y, where="post", **(SIMULATION | style))
-    ax.set(ylabel="share at or below", ylim=(0, 1.04))
+    ax.set(ylabel="fraction at or below", ylim=(0, 1.04))
 
 
 def plot_intervals(ax: Axes, x: ArrayLike, intervals: Sequence[Interval], **style: Any) -> None:

@@ -41,6 +41,7 @@ _SHOW = {
         "align-self": "center",
     },
     "& .widget-button": {"width": "max-content"},
+    "& .widget-toggle-buttons": {"height": "auto"},
     "& .widget-slider": {"height": "auto", "min-height": "30px", "align-items": "center"},
     "& .widget-slider .widget-label": {"white-space": "normal", "height": "auto"},
     "& .noUi-handle": {"background": "var(--jp-brand-color1)"},

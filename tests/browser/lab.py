@@ -269,7 +269,7 @@ def wait_for_slide(page):
     wait_until(
         page,
         """selector => [...document.querySelectorAll(selector)].every(cell =>
-            cell.querySelector('.jp-InputArea')
+            cell.querySelector('.jp-InputArea, .jp-InputPlaceholder')
             && getComputedStyle(cell).opacity == 1
             && !cell.innerText.includes('Loading widget')
             && [...cell.querySelectorAll('.jp-RenderedMarkdown')].every(text => text.firstChild)
