@@ -56,11 +56,12 @@ def check(name: str, answer: Any, *more: Any, strict: bool = False) -> None:
 
 def ready(*names: str) -> bool:
     """Say whether these checks have all said "Right". If not, name the exercise to finish first."""
-    for name in names:
+    for name in names:  # titles and numbers differ between editions, but a check's name does not
         if _latest.get(name) != RIGHT:
             _say(
-                f"This cell runs your own code. Finish the exercise *{_exercise(name).title}*, "
-                "and then run this cell again.",
+                f"This cell runs your own code, so it needs an earlier exercise "
+                f"(*{_exercise(name).title}*). It is the one whose last line begins with "
+                f'`check("{name}"`. Finish that exercise, and then run this cell again.',
                 _COLOURS[NOT_TRIED],
             )
             return False
@@ -145,8 +146,8 @@ def _reply_to_error(error: BaseException) -> Reply:
     if isinstance(error, Stopped):
         return Reply(
             NOT_YET,
-            f"{during}Your code ran on and on, so the check stopped it{where}. This happens when "
-            "the condition of a loop never changes, or when a slow step, such as making a "
+            f"{during}Your code ran for too long, so the check stopped it{where}. This happens "
+            "when the condition of a loop never changes, or when a slow step, such as making a "
             "distribution, is repeated thousands of times.",
         )
     if own:
@@ -164,6 +165,7 @@ def _say(markdown: str, colour: str) -> None:
         return
     body = str(mistune.create_markdown(escape=True)(markdown))
     body = '<p style="margin:0">'.join(body.rsplit("<p>", 1))
+    body = body.replace("<ul>", '<ul style="margin-bottom:0">')
     # Only the box is tinted. The text keeps the theme's colour, so it reads in light and in dark.
     tint = f"border-left:6px solid rgb({colour});background-color:rgba({colour},0.16)"
     box = f'<div class="qlib-reply" style="{tint};padding:0.6em 0.9em">{body}</div>'

@@ -127,7 +127,7 @@ def expect_worked_out(
 ) -> None:
     """Require a value that the student must find: give a cause or the method, not the value."""
     if got is ... or (isinstance(got, list | tuple) and any(item is ... for item in got)):
-        raise NotYet(f"No slip up to here. {what} has the next `...` to fill in.")
+        raise NotYet(f"Everything before this is right. {what} has the next `...` to fill in.")
     if not same(got, wanted, tolerance):
         why = cause(got, traps, tolerance) or f" {advice}"
         raise NotYet(f"{what} is not right: you gave {shown(got)}.{why}")

@@ -1,7 +1,8 @@
 """The student edition, derived from the worked one so that nothing is written twice.
 
 It has a stub in place of each solution, the solution folded away below the hints, a cell to type
-in after each question, and no outputs.
+in after each question, and no outputs. If the hints are followed by a cell with the tag `solution`,
+which shows the working, the code goes at the end of that cell.
 """
 
 import copy
@@ -26,6 +27,8 @@ def student_edition(notebook: NotebookNode, *, solutions: bool = True) -> Notebo
     waiting: list[NotebookNode] = []  # a solution waits here until its hints have passed
     for number, cell in enumerate(edition.cells, start=1):
         cell.setdefault("id", f"cell-{number}")
+        if waiting and tagged(cell, "solution"):
+            cell.source = _with_code(cell.source, waiting.pop().source)
         if not tagged(cell, "hint"):
             cells += waiting
             waiting = []
@@ -69,6 +72,12 @@ def _solution(cell: NotebookNode) -> NotebookNode:
     solution = _derived(cell, "solution", FOLDED.format(stubs.solved(cell.source)), skip=skip)
     solution.metadata.tags = ["solution"]
     return solution
+
+
+def _with_code(working: str, folded_code: str) -> str:
+    """Put a solution's code at the end of the working that its author wrote, in the same fold."""
+    code = folded_code.partition("</summary>")[2].strip()
+    return f"{working.rstrip().removesuffix('</details>').rstrip()}\n\nIn Python:\n\n{code}"
 
 
 def _derived(parent: NotebookNode, kind: str, source: str, *, skip: bool) -> NotebookNode:

@@ -51,7 +51,7 @@ def test_an_endless_loop_is_stopped_and_its_printing_is_cut_short(monkeypatch, c
     monkeypatch.setattr(watchdog, "CPU_SECONDS", 0.2)
     check("arrivals_from_gaps", spin)
     printed = capsys.readouterr().out
-    assert "ran on and on" in printed and "`spin`" in printed and len(printed) < 2000
+    assert "ran for too long" in printed and "`spin`" in printed and len(printed) < 2000
 
 
 def swallow(gaps):
@@ -87,7 +87,7 @@ def test_a_bare_except_does_not_save_an_endless_loop(answer, monkeypatch):
     monkeypatch.setattr(watchdog, "CPU_SECONDS", 0.2)
     before = sys.gettrace()
     message = judge("arrivals_from_gaps", answer).message
-    assert "ran on and on" in message and "([2, 1, 4])" in message and sys.gettrace() is before
+    assert "ran for too long" in message and "([2, 1, 4])" in message and sys.gettrace() is before
     assert judge("arrivals_from_gaps", np.cumsum).verdict == "Right"
 
 

@@ -91,8 +91,13 @@ def test_every_exercise_has_its_title_a_solution_and_a_hint(path):
     for index, cell in enumerate(cells):
         for name in checks_in(cell):
             before = "\n".join(earlier.source for earlier in cells[:index])
-            title = re.findall(r"^### Exercise \d+\.\d+: (.*)", before, re.MULTILINE)[-1]
+            heading = r"^### (Exercise|Problem|On your own)[ \d.]*: (.*)"
+            kind, title = re.findall(heading, before, re.MULTILINE)[-1]
             assert title == EXERCISES[name].title
+            assert ("homework" in tags(cell)) == (kind != "Exercise"), title
+            if kind != "Exercise":
+                working = next(later for later in cells[index + 1 :] if "hint" not in tags(later))
+                assert "solution" in tags(working), title
             assert "### BEGIN SOLUTION" in cell.source
             assert "hint" in tags(cells[index + 1]) and "<details>" in cells[index + 1].source
 
@@ -100,7 +105,7 @@ def test_every_exercise_has_its_title_a_solution_and_a_hint(path):
 @each_notebook
 def test_exercises_and_questions_are_numbered_in_order(path):
     prose = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "markdown")
-    for kind in ("Exercise", "Think"):
+    for kind in ("Exercise", "Think", "Problem"):
         numbers = re.findall(rf"^### {kind} ([\d.]+):", prose, re.MULTILINE)
         assert numbers == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(numbers))]
 
@@ -110,5 +115,7 @@ def test_model_answers_are_folded_and_tagged(path):
     for cell in read(path).cells:
         if re.search("<summary>(Model answer|Our summary)", cell.source):
             assert "answer" in tags(cell), cell.source
-        if "answer" in tags(cell):
+        if "<summary>Worked solution" in cell.source:
+            assert "solution" in tags(cell), cell.source
+        if {"answer", "solution"} & set(tags(cell)):
             assert cell.source.startswith("<details>") and cell.source.endswith("</details>")

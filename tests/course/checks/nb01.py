@@ -49,7 +49,12 @@ WRONG = [
     ("hand_table", ROWS | {3: [5, 9, 4]}, 3.25, "still busy"),
     ("hand_table", ROWS | {4: [10, 8, 1]}, 3.25, "start plus the service"),
     ("hand_table", ROWS | {4: [10, 11, 3]}, 3.25, "That is the wait"),
-    ("hand_table", ROWS | {5: [11, ..., ...]}, ..., "No slip up to here. Customer 5's departure"),
+    (
+        "hand_table",
+        ROWS | {5: [11, ..., ...]},
+        ...,
+        "Everything before this is right. Customer 5's departure",
+    ),
     ("hand_table", ROWS, 1.125, "That is the wait"),
     ("hand_table", ROWS, 20 / 6, "first two customers"),
     ("hand_rule", rule(start=lambda arrival, previous: previous), "nobody is there yet"),

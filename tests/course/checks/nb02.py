@@ -1,6 +1,7 @@
 """RIGHT holds (check, *answers). WRONG holds (check, *answers, words from the explanation)."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -93,7 +94,23 @@ def gaps_as_arrivals(rate, mean, n):
     return total / n
 
 
+def main_loop(extra=0, record="after"):
+    def run_events(draw_gap, draw_service, customers):
+        s = SimpleNamespace(clock=0, busy=0, queue=[], waits=[], history=[(0, 0, 0)])
+        s.draw_gap, s.draw_service = draw_gap, draw_service
+        s.next_arrival, s.next_departure = draw_gap(), math.inf
+        while len(s.waits) != customers + extra:
+            before = [s.clock, s.busy, len(s.queue)]
+            {1: arrive, 2: depart}[timer()(s)](s)
+            rows = {"before": [before], "after": [[s.clock, s.busy, len(s.queue)]], "never": []}
+            s.history += rows[record]
+        return s
+
+    return run_events
+
+
 RIGHT = [
+    ("next_event_loop", main_loop()),
     ("mm1_with_lists", simulator()),
     ("mm1_with_lists", from_time_zero),
     ("utilization_sweep", SWEEP, tuple(CURVE.round(2))),
@@ -105,22 +122,25 @@ RIGHT = [
 ]
 
 WRONG = [
+    ("next_event_loop", main_loop(extra=1), "one waiting time too many"),
+    ("next_event_loop", main_loop(record="before"), "not before it"),
+    ("next_event_loop", main_loop(record="never"), "inside the loop"),
     (
         "mm1_with_lists",
         simulator(result=lambda run: np.mean(run.departure - run.arrival - run.service)),
         "also includes the service",
     ),
-    ("mm1_with_lists", simulator(gap=lambda rate: rate), "takes the mean gap"),
+    ("mm1_with_lists", simulator(gap=lambda rate: rate), "takes the mean interarrival time"),
     ("mm1_with_lists", simulator(service=lambda mean: 1 / mean), "as it is"),
     ("mm1_with_lists", simulator(result=lambda run: run.wait.mean()), "includes the service"),
     ("mm1_with_lists", simulator(result=lambda run: run.service.mean()), "nobody ever waits"),
     ("mm1_with_lists", simulator(result=lambda run: run.residence.sum()), "the total"),
-    ("mm1_with_lists", simulator(result=lambda run: run.departure.mean()), "Take away"),
+    ("mm1_with_lists", simulator(result=lambda run: run.departure.mean()), "Subtract"),
     ("mm1_with_lists", simulator(result=lambda run: run.residence), "one finite number"),
     ("mm1_with_lists", simulator(source=lambda: np.random.default_rng(1)), "fixed seed"),
-    ("utilization_sweep", SWEEP, CURVE - 1, "That is the mean wait"),
+    ("utilization_sweep", SWEEP, CURVE - 1, "That is the mean waiting time"),
     ("utilization_sweep", SWEEP, 1 / 1 - RATES, "brackets"),
-    ("utilization_sweep", SWEEP - 1, CURVE, "Those are waits"),
+    ("utilization_sweep", SWEEP - 1, CURVE, "these are waiting times"),
     ("utilization_sweep", CURVE, CURVE, "copy of the formula"),
     ("utilization_sweep", SWEEP[::-1], CURVE, "too far"),
     ("utilization_sweep", SWEEP[-1], CURVE, "19 numbers"),
@@ -130,13 +150,13 @@ WRONG = [
     ("timing_routine", timer(give=lambda time, kind: time), "not its time"),
     ("timing_routine", timer(give=lambda time, kind: 3 - kind), "should be `DEPARTURE`"),
     ("arrival_routine", slip(arrive, next_arrival=0.75), "Add it to the clock"),
-    ("arrival_routine", slip(arrive, lambda s: s.busy, next_arrival=5), "books the next one"),
+    ("arrival_routine", slip(arrive, lambda s: s.busy, next_arrival=5), "schedules the next one"),
     ("arrival_routine", lambda s: setattr(s, "next_arrival", s.draw_gap), "needs its brackets"),
-    ("arrival_routine", slip(arrive, waits=[1]), "A wait of 0 counts"),
+    ("arrival_routine", slip(arrive, waits=[1]), "A waiting time of 0"),
     ("arrival_routine", slip(arrive, busy=0, bussy=1), "`state.bussy`, which is new"),
-    ("arrival_routine", slip(arrive, next_departure=7.5), "goes on as booked"),
-    ("arrival_routine", slip(arrive, lambda s: len(s.queue), queue=[5, 3, 4]), "at the back"),
-    ("arrival_routine", lambda s: (s.draw_service(), arrive(s)), "spare draw"),
+    ("arrival_routine", slip(arrive, next_departure=7.5), "does not change"),
+    ("arrival_routine", slip(arrive, lambda s: len(s.queue), queue=[5, 3, 4]), "at the end"),
+    ("arrival_routine", lambda s: (s.draw_service(), arrive(s)), "extra draw"),
     ("departure_routine", takes_the_last, "`pop(0)` takes the first"),
     ("departure_routine", slip(depart, busy=0), "stays busy"),
     ("departure_routine", slip(depart, busy=1), "becomes idle"),
@@ -144,16 +164,26 @@ WRONG = [
     ("departure_routine", slip(depart, lambda s: not s.queue, next_departure=5), "again and again"),
     ("hand_table_areas", AREAS | {"mean_queue": 7 / 16}, "average over events"),
     ("hand_table_areas", AREAS | {"utilization": 17}, "That is the area"),
-    ("hand_table_areas", AREAS | {"mean_in_system": 1.45}, "only while she is busy"),
+    ("hand_table_areas", AREAS | {"mean_in_system": 1.45}, "only while it is busy"),
     ("hand_table_areas", AREAS | {"mean_wait": 9 / 16}, "no factor of 2"),
-    ("hand_table_areas", AREAS | {"mean_wait": ...}, "No slip up to here"),
+    ("hand_table_areas", AREAS | {"mean_wait": ...}, "Everything before this is right"),
     ("time_average", lambda t, n, end: np.mean(n), "average over events"),
     ("time_average", lambda t, n, end: n[1:] @ spells(t, end) / end, "not from the one before"),
     ("time_average", lambda t, n, end: n[:-1] @ np.diff(t) / end, "past the end of the run"),
     ("time_average", lambda t, n, end: n[:-1] @ spells(t, end) / len(t), "number of events"),
-    ("time_average", lambda t, n, end: n[:-1] @ (np.minimum(t[1:], end) - t[:-1]) / end, "away"),
+    (
+        "time_average",
+        lambda t, n, end: n[:-1] @ (np.minimum(t[1:], end) - t[:-1]) / end,
+        "negative",
+    ),
     ("mm1_with_lists", gaps_as_arrivals, "Add them up"),
     ("utilization_sweep", [from_time_zero(1, rate, 5000) for rate in RATES], CURVE, "swapped"),
     ("utilization_sweep", [qlib.serve([1, 2], [3, 1])] * 19, CURVE, "one number from each run"),
     ("timing_routine", timer(give=lambda time, kind: "DEPARTURE"), "Leave out the quotes"),
 ]
+
+EQUIVALENT = {
+    "mm1_with_lists": {r"departure = -1$": "The server is free at time 0 either way."},
+    "utilization_sweep": {r"1, (2500|10000)\)$": "Its 19 means are within chance of right ones."},
+    "timing_routine": {" <= ": "The exercise leaves a tie open."},
+}

@@ -65,7 +65,7 @@ RIGHT = [
 WRONG = [
     ("five_run_interval", 3.0018, 0.2374, 2.7071, 3.2965, "`ddof=1`"),
     ("five_run_interval", 3.0018, 0.0704, ..., ..., "That is the variance"),
-    ("five_run_interval", 3.0018, 0.2654, ..., ..., "No slip up to here. `low`"),
+    ("five_run_interval", 3.0018, 0.2654, ..., ..., "Everything before this is right. `low`"),
     ("five_run_interval", 3.0018, 0.2654, 2.7692, 3.2345, "1.96"),
     ("five_run_interval", 3.0018, 0.2654, 2.6967, 3.3069, "degrees of freedom"),
     ("five_run_interval", 3.0018, 0.2654, 2.2650, 3.7386, "√n is missing"),
@@ -129,3 +129,8 @@ WRONG = [
     ("rejection_rule", lambda x, claim: claim not in limits()(x), "list or tuple"),
     ("replications_needed", lambda p, h: math.ceil(30 / len(p) * runs_for(p, h)), "`len(pilot)`"),
 ]
+
+EQUIVALENT = {
+    "rejection_rule": {"[<>]= ": "Textbooks differ on a claim that is exactly at a limit."},
+    "drop_warmup": {"warmup = 400$": "The curve is level by then."},
+}

@@ -115,7 +115,7 @@ WRONG = [
     ("one_patient_exponential", RIVAL, 0.3, True, "`distance` is not right"),
     ("one_patient_exponential", RIVAL, 0.55, False, "above the critical value"),
     ("merge_by_hand", [0.5, 1.2, 2, 3, 4, 5, 9], GAPS, 5 / 7, "into times first"),
-    ("merge_by_hand", ARRIVALS, [...] * 7, ..., "No slip up to here. `gaps`"),
+    ("merge_by_hand", ARRIVALS, [...] * 7, ..., "Everything before this is right. `gaps`"),
     ("merge_by_hand", ARRIVALS, GAPS[1:], 4 / 6, "first gap is lost"),
     ("merge_by_hand", ARRIVALS, [*GAPS[1:], ...], ..., "first gap is lost"),
     ("merge_by_hand", ARRIVALS, GAPS, 4 / 7, "exactly 2 counts"),
@@ -151,3 +151,12 @@ WRONG = [
         "one more edge",
     ),
 ]
+
+EQUIVALENT = {
+    "frozen_uniform": {"random_state": "Any seed will do, or none."},
+    "ks_distance": {
+        r"→ \(len\(sample\), -1\)": "A distance is never negative.",
+        r"→ float\(k / n": "Where the top of a jump is below the CDF, its foot is further below.",
+    },
+    "trim_both_ends": {">= warmup|< end": "The exercise leaves a visit at either end open."},
+}

@@ -110,7 +110,12 @@ RIGHT = [
 WRONG = [
     ("periods_by_hand", [4, 6, 2], [3, 0, 5], "period in which they came"),
     ("periods_by_hand", [4, 3, 2], [3, 0, 5], "Period 4's Q is not right"),
-    ("periods_by_hand", [4, ..., ...], [3, ..., ...], "No slip up to here. Period 4's"),
+    (
+        "periods_by_hand",
+        [4, ..., ...],
+        [3, ..., ...],
+        "Everything before this is right. Period 4's",
+    ),
     ("periods_by_hand", [2, 3, 4, 3, 2], [4, 7, 3, 3, 8], "three numbers"),
     ("period_recursion", recursion(too_soon), "served in their own period"),
     ("period_recursion", recursion(lambda q, a, s: q - s + a), "whole capacity"),
@@ -199,3 +204,8 @@ WRONG = [
     ("cost_per_period", cost(lambda queue, on: sum(on > np.roll(on, 1))), "`on[-1]`"),
     ("cost_per_period", lambda q, on: cost(spells)(q, [x is True for x in on]), "`is True`"),
 ]
+
+EQUIVALENT = {
+    "matching_capacity": {"= 1[46]$": "Chance can move an estimate of 14.9 that far."},
+    "cost_at_100": {r"poisson\((1|0.33, size=\d+)\)$": "The cost stays within the 1 allowed."},
+}

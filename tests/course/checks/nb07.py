@@ -303,3 +303,7 @@ WRONG = [
     ("unequal_speeds", starting(), lambda state, job: None, "puts it back"),
     ("unequal_speeds", starting(), hand_back_and_count, "Leave `state.busy` alone"),
 ]
+
+EQUIVALENT = {
+    "small_failing_case": {r"^\[": "Other jobs, of which two wait when the first one leaves."},
+}

@@ -253,3 +253,14 @@ WRONG = [
     ("hall_schedules", schedules(business_desks={60: True}), "must be a whole number"),
     ("hall_schedules", schedules(economy_desks={0: 3.5, 60: 6}), "must be a whole number"),
 ]
+
+OTHER_CASE = "Another case, whose assertion is still true and still catches the broken simulators."
+DEFAULT = "`shared=True` is the default."
+
+EQUIVALENT = {
+    "one_class_tests": {r"^ten_jobs\((., .), '\w+'\) → ten_jobs\(\1,": OTHER_CASE},
+    "wrong_desk_tests": {r"^ten_jobs|desks=2$": OTHER_CASE, r"shared=True\) →": DEFAULT},
+    "two_class_tests": {r"^Job\(|desks=2$": OTHER_CASE},
+    "policy_switch": {r"len\(jobs\) \+": "It changes only the words of the error."},
+    "both_policies": {r"→ qlib.checkin.serve\(\*day\)": DEFAULT},
+}

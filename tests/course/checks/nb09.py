@@ -209,3 +209,12 @@ WRONG = [
     ("confirm_on_fresh_days", confirm(days=30), "You simulated 30"),
     ("confirm_on_fresh_days", confirm(result=np.mean), "95% confidence interval"),
 ]
+
+EQUIVALENT = {
+    "simulated_p_value": {
+        # One pattern, since an unused one fails: scipy's default of 9,999 samples may time out.
+        r"(n_mc_samples=(499|1998)|statistic='ks'\))$": "The p-value is within chance of 999's."
+    },
+    "arrivals_by_period": {r"→ list\(times\)": "The exercise does not ask for an order."},
+    "confirm_on_fresh_days": {r"seed=3$|=400$|=200\)$": "Any 200 fresh days will do, or more."},
+}

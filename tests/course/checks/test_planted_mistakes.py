@@ -8,7 +8,7 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from qlib.tools.running import execute
-from tests.course.checks.equivalent import EQUIVALENT
+from tests.course.checks.test_checks import answers
 from tests.notebooks.course import checks_in, each_notebook, read
 
 PLANTING = str(Path(__file__).with_name("planting.py"))
@@ -29,11 +29,11 @@ def test_every_planted_mistake_is_refused(path, tmp_path):
     reports = [json.loads(cell.outputs[-1].text) for cell in ran]
     assert reports
 
-    faults = []
+    faults, equivalent = [], dict(answers("nb" + path.name[:2], "EQUIVALENT"))
     for report in reports:
         name, accepted = report["name"], report["accepted"]
         print(report | {"accepted": len(accepted)})
-        excused = {p: [x for x in accepted if re.search(p, x)] for p in EQUIVALENT.get(name, {})}
+        excused = {p: [x for x in accepted if re.search(p, x)] for p in equivalent.get(name, {})}
         faults += [f"{name} accepts {x}" for x in accepted if x not in sum(excused.values(), [])]
         faults += [f"{name} needs no excuse for {p}" for p in excused if not excused[p]]
     assert not faults, "\n".join(faults)
