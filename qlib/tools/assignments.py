@@ -13,13 +13,15 @@ import subprocess
 import sys
 import tempfile
 import unicodedata
+from collections.abc import Collection
 from pathlib import Path
 
 import psutil
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 
-from qlib.tools import files, handouts, saving, server, stubs
+from qlib.tools import files, handouts, revisions, saving, server, stubs
+from qlib.tools.edition import tagged
 
 CONFIG_FILE = "nbgrader_config.py"
 GRADEBOOK = "sqlite:///gradebook.db"  # relative, because a URL cannot hold every path
@@ -35,13 +37,13 @@ c.IgnorePattern.pattern = r"[\\s\\S]*"
 OPTIONAL = re.compile(r"^## Going further", re.MULTILINE)
 
 
-def release(folder: Path, paths: list[Path]) -> dict[str, int]:
+def release(folder: Path, paths: list[Path], *, homework: bool = False) -> dict[str, int]:
     """Make a new assignment of worked notebooks, and return the points of each."""
     require_nbgrader()
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise ValueError(f"{folder} is in use. An assignment needs a new folder.")
     names = [path.name for path in paths]
-    notebooks = {path.name: gradable(path, names) for path in paths}
+    notebooks = {path.name: gradable(path, names, homework=homework) for path in paths}
     points = {name: len(graded_cells(notebook)) for name, notebook in notebooks.items()}
     if not any(points.values()):
         raise ValueError(f"There is no exercise to mark in {', '.join(names)}.")
@@ -64,25 +66,35 @@ def release(folder: Path, paths: list[Path]) -> dict[str, int]:
     return points
 
 
-def gradable(path: Path, others: list[str]) -> NotebookNode:
-    """Return a notebook in which each required exercise is an answer cell and a test cell."""
+def gradable(
+    path: Path, others: list[str], *, homework: bool = False, only: Collection[str] | None = None
+) -> NotebookNode:
+    """Return a notebook in which each task that earns a point is an answer cell and a test cell.
+
+    Those are the exercises before "Going further", with the homework if it is asked for; or else
+    `only` the tasks with these names, wherever they stand.
+    """
     worked = saving.read(path).cells
     exercises = {c.get("id") for c in worked if c.cell_type == "code" and stubs.blocks(c.source)}
     notebook = handouts.notebook(path, others, solutions=False)
-    cells, names, required = [], [], True
+    cells, names, optional = [], [], False
     for cell in notebook.cells:
         cells.append(cell)
         if cell.cell_type == "markdown" and OPTIONAL.search(cell.source):
-            required = False
-        if not (required and cell.id in exercises):
+            optional = True
+        if cell.id not in exercises:
             continue
-        cell.source, name, call = stubs.split_check(cell.source)
+        answer, name, call = stubs.split_check(cell.source)
         if name is None or call is None:
             continue
         names.append(name)
         name += f"-{names.count(name)}" if names.count(name) > 1 else ""
+        required = not optional and (homework or not tagged(cell, "homework"))
+        if not (required if only is None else name in only):
+            continue
         call.keywords.append(ast.keyword("strict", ast.Constant(True)))
         role = {"schema_version": 3, "grade": False, "solution": False, "locked": False}
+        cell.source = answer
         cell.metadata["nbgrader"] = role | {"grade_id": f"{name}-answer", "solution": True}
         metadata = {
             "nbgrader": role | {"grade_id": name, "grade": True, "locked": True, "points": 1},
@@ -90,13 +102,15 @@ def gradable(path: Path, others: list[str]) -> NotebookNode:
         }
         cells.append(new_code_cell(ast.unparse(call), id=f"{cell.id[:59]}-test", metadata=metadata))
     notebook.cells = cells
+    # For `qlib fresh`, which cannot count on the cells: a student may delete them.
+    notebook.metadata["qlib"] = revisions.about(notebook) | {"tests": list(graded_cells(notebook))}
     return notebook
 
 
-def graded_cells(notebook: NotebookNode) -> set[str]:
-    """Return the names of a notebook's test cells."""
-    roles = [cell.metadata.get("nbgrader", {}) for cell in notebook.cells]
-    return {role.get("grade_id") for role in roles if role.get("grade")}
+def graded_cells(notebook: NotebookNode) -> dict[str, str]:
+    """Return the name and the code of each of a notebook's test cells."""
+    roles = [(cell.metadata.get("nbgrader", {}), cell.source) for cell in notebook.cells]
+    return {role.get("grade_id"): source for role, source in roles if role.get("grade")}
 
 
 def identifier(name: str) -> str:

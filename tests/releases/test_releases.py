@@ -1,5 +1,6 @@
 """What was written against a release, or stored by it, still works. See README.md."""
 
+import ast
 import inspect
 import json
 import pkgutil
@@ -13,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from qlib.display import style
-from qlib.tools import saving, stubs
+from qlib.tools import files, revisions, saving, stubs
 from qlib.tools.cli import main
 from qlib.tools.running import execute
 from tests.notebooks.course import checks_in, replies
@@ -91,12 +92,16 @@ def test_a_worked_notebook_is_right_and_prints_the_same(path, tmp_path):
             assert "".join(out.get("text", "") for out in cell.outputs) == was["printed"]
 
 
-def test_an_assignment_folder_is_marked(tmp_path, capsys):
+@pytest.fixture
+def assignment(tmp_path):
     pytest.importorskip("nbgrader", reason='grading needs `pip install -e ".[grade]"`')
     with zipfile.ZipFile(V1 / "assignment.zip") as archive:
         archive.extractall(tmp_path / "Queues [2026]")
-    folder = tmp_path / "Queues [2026]/week_1"
-    [path] = folder.glob("release/week_1/*.ipynb")
+    return tmp_path / "Queues [2026]/week_1"
+
+
+def test_an_assignment_folder_is_marked(assignment, tmp_path, capsys):
+    [path] = assignment.glob("release/week_1/*.ipynb")
     solutions = [cell["code"] for cell in recorded("notebooks/01.json")]
     solutions = [stubs.solved(source) for source in solutions if stubs.blocks(source)]
     work = saving.read(path)
@@ -105,5 +110,28 @@ def test_an_assignment_folder_is_marked(tmp_path, capsys):
         cell.source = solution
     work.cells.insert(work.cells.index(answers[2]), answers[2])
     save(tmp_path / "in/student.ipynb", json.dumps(work))
-    assert main(["grade", str(folder), str(tmp_path / "in")]) == 0
+    assert main(["grade", str(assignment), str(tmp_path / "in")]) == 0
     assert "student: 4 of 5" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_a_fresh_copy_in_an_assignment_earns_every_mark(assignment, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(assignment / "release/week_1")
+    assert main(["fresh", "01"]) == 0
+    work = saving.read(next(Path.cwd().glob("*_2.ipynb")))
+    worked = {cell.id: cell.source for cell in saving.read(*files.worked_notebooks(["01"])).cells}
+    for cell in work.cells:
+        if cell.metadata.get("nbgrader", {}).get("solution"):
+            cell.source = stubs.solved(worked[cell.id])
+    save(tmp_path / "in/student.ipynb", json.dumps(work))
+    assert main(["grade", str(assignment), str(tmp_path / "in")]) == 0
+    assert "student: 5 of 5" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("path", sorted(V1.glob("notebooks/*")), ids=lambda path: "nb" + path.stem)
+def test_the_tests_of_its_assignments_are_on_record(path):
+    checks = [stubs.split_check(c["code"]) for c in recorded(path) if stubs.blocks(c["code"])]
+    calls = [(name, ast.unparse(call)[:-1] + ", strict=True)") for _, name, call in checks]
+    tests = list(revisions.earlier_tests(*files.worked_notebooks([path.stem]))[1].items())
+    further = {"01": 1, "03": 1, "05": 1, "07": 2, "08": 1}.get(path.stem, 0)  # exercises that earned no point
+    assert tests == calls[: len(calls) - further]

@@ -53,3 +53,13 @@ def test_the_solution_of_a_skipped_exercise_is_skipped_too():
 def test_an_unpaired_marker_is_located():
     with pytest.raises(ValueError, match='cell 2, under "Exercise 9": BEGIN SOLUTION on line 1'):
         student_edition(notebook(text("### Exercise 9"), code("### BEGIN SOLUTION\na = 1")))
+
+
+def test_a_worked_solution_gets_the_code_in_its_own_fold():
+    worked = lesson()
+    working = "<details><summary>Worked solution</summary>\n\nTwice means a sum.\n\n</details>"
+    worked.cells.insert(4, text(working, "solution"))
+    [solution] = [cell.source for cell in student_edition(worked).cells if "x + x" in cell.source]
+    assert solution.index("Twice means") < solution.index("x + x") < solution.index("</details>")
+    assert solution.count("<details>") == solution.count("</details>") == 1
+    assert "Twice means" not in nbformat.writes(student_edition(worked, solutions=False))

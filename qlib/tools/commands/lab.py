@@ -15,7 +15,7 @@ from pathlib import Path
 from jupyter_server.serverapp import flags as server_flags
 from jupyterlab.labapp import LabApp
 
-from qlib.tools import files, server, workspace
+from qlib.tools import files, revisions, server, workspace
 
 SETTINGS = Path(__file__).resolve().parent.parent / "settings"
 
@@ -31,6 +31,8 @@ def run(args: argparse.Namespace) -> None:
     folder, options = split([word for word in args.words if word != "--hub"])
     if new := workspace.prepare(folder):
         print(f"Wrote {len(new)} of your notebooks to {folder / files.OWN}", flush=True)
+    if notice := revisions.notice(folder / files.OWN):
+        print(notice, flush=True)
     os.chdir(folder)
     # JupyterLab refuses a setting that is given twice, so the user's own takes the place of ours.
     given = {option.partition("=")[0] for option in options}

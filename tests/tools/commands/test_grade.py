@@ -27,8 +27,9 @@ def check(name, answer, strict=False):
     assert answer == len(name) or not strict"""
 
 
-def exercise(name):
-    return code(f"### BEGIN SOLUTION\nx = {len(name)}\n### END SOLUTION\ncheck({name!r}, x)")
+def exercise(name, *tags):
+    solution = f"### BEGIN SOLUTION\nx = {len(name)}\n### END SOLUTION"
+    return code(f"{solution}\ncheck({name!r}, x)", *tags)
 
 
 def answered(released, answers):
@@ -67,7 +68,7 @@ def test_a_real_notebook_gets_all_none_or_its_share_of_the_marks(tmp_path):
     [path] = files.worked_notebooks(["01"])
     answers = {}
     for cell in saving.read(path).cells:
-        if "## Going further" in cell.source:
+        if re.match("## (Homework|Going further)", cell.source):
             break
         if cell.cell_type == "code" and "BEGIN SOLUTION" in cell.source:
             answers[re.findall(r'^check\(\s*"(\w+)"', cell.source, re.M)[-1]] = stubs.solved(
@@ -88,6 +89,19 @@ def test_a_real_notebook_gets_all_none_or_its_share_of_the_marks(tmp_path):
     assert 0 < totals.pop("endless") < len(answers)
     assert totals == {"all": len(answers), "half": len(half), "none": 0}
     assert marks["none"]["out_of"] == str(len(answers))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("flags", "points"), [([], "1"), (["--homework"], "2")])
+def test_homework_earns_points_only_when_it_is_asked_for(tmp_path, flags, points):
+    tasks = [exercise("a"), exercise("bb", "homework"), text("## Going further"), exercise("ccc")]
+    path = save(tmp_path / "one.ipynb", notebook(code(OWN_CHECK), *tasks))
+    assert main(["release", str(tmp_path / "week"), str(path), *flags]) == 0
+    released = saving.read(tmp_path / "week/release/week/one.ipynb")
+    assert sum("check('bb'" in cell.source for cell in released.cells) == 1
+    save(tmp_path / "in/a.ipynb", answered(released, {"a": "x = 1", "bb": "x = 2", "ccc": "x = 3"}))
+    marks = grade(tmp_path / "week", tmp_path / "in")["a"]
+    assert marks["total"] == marks["out_of"] == points
 
 
 @pytest.mark.slow

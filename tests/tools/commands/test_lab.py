@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from qlib.tools import workspace
+from qlib.tools import revisions, workspace
 from qlib.tools.cli import main
 from qlib.tools.commands.lab import split
 from tests.tools.small_course import contents, lesson, save
@@ -42,6 +42,50 @@ def test_an_update_brings_what_is_new_and_keeps_all_work(course):
         assert [path.read_text() for path in edited] == ["mine", "mine"]
     assert "Improved" in (here / "notebooks/01_next.ipynb").read_text()
     assert (here / "my_notebooks/02_new.ipynb").is_file()
+
+
+def test_one_line_names_the_newer_editions_until_there_are_copies(course, monkeypatch, capsys):
+    def printed():
+        with pytest.raises(SystemExit):
+            main(["lab"])
+        return [line for line in capsys.readouterr().out.splitlines() if "edition" in line]
+
+    monkeypatch.setattr(os, "execv", lambda *_: sys.exit())
+    monkeypatch.setattr(subprocess, "Popen", sys.exit)
+    assert printed() == []
+    before = contents(Path("my_notebooks"))
+    second = lesson()
+    second.metadata["qlib"] = {"edition": 2}
+    for name in ("00_start_here", "01_next", "02_new"):
+        save(course / f"notebooks/{name}.ipynb", second)
+    [line] = printed()
+    assert "notebooks 00, 01." in line and "`!qlib fresh 00`" in line
+    main(["fresh", "00"])
+    [line] = printed()
+    assert "notebook 01." in line and "`!qlib fresh 01`" in line
+    main(["fresh", "01"])
+    assert printed() == []
+    assert contents(Path("my_notebooks")).items() > before.items()
+
+
+@pytest.mark.parametrize(
+    ("content", "told"),
+    [
+        ("", False),
+        ("[" * 100_000, False),
+        ("[1]", False),
+        ('{"cells": [], "metadata": null}', True),
+        ('{"cells": [], "metadata": {"qlib": {"edition": "x"}}}', True),
+        ('\ufeff{"cells": []}', True),
+        ('{"cells": [], "metadata": {"qlib": {"edition": 3}}}', False),
+    ],
+    ids=range(7),
+)
+def test_a_strange_notebook_does_not_stop_the_start(course, content, told):
+    save(course / "notebooks/01_next.ipynb", '{"cells": [], "metadata": {"qlib": {"edition": 2}}}')
+    save(Path("own/01_next.ipynb"), content)
+    Path("own/01_next_2.ipynb").mkdir()
+    assert bool(revisions.notice(Path("own"))) == told
 
 
 @pytest.mark.parametrize(
