@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 import qlib
+from qlib.display import slider
 from qlib.display.animation import Animation
 from qlib.display.hall import FRAMES, Hall
 from qlib.display.shapes import Box, Text
@@ -44,3 +45,21 @@ def test_what_cannot_be_shown_is_explained(scenario, words):
 def test_of_infinitely_many_desks_those_in_use_are_drawn_and_one_more():
     shapes = Hall(qlib.serve([0, 1, 2, 9], 5, math.inf), "minutes").frame(FRAMES // 4, walk=1)
     assert len(boxes(shapes, "white")) == 4 and len(set(boxes(shapes, BLUE))) == 3
+
+
+def test_it_opens_on_the_queue_and_a_slider_leaves_the_clock_alone():
+    def scenario(crowd):
+        return qlib.serve([0] + [50] * crowd + [99], 2)
+
+    box = Animation(scenario, "", "minutes", {"crowd": slider("Crowd", 4, 6)})
+    box.refresh()
+    opening = box.clock.value
+    assert 50 <= box.hall.times[opening] < 52 and "3 waiting" in box.picture.value
+    box.clock.value = 0
+    box.sliders["crowd"].value = 6
+    assert box.clock.value == 0
+
+
+def test_it_opens_late_if_nobody_waits_early():
+    hall = Hall(qlib.serve([0, 95, 95, 95], 2), "minutes")
+    assert 95 <= hall.times[hall.opening_frame()] < 97

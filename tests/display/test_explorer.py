@@ -113,3 +113,19 @@ def test_a_figure_of_the_functions_own_is_explained(draw):
     before = plt.get_fignums()
     assert "ax.plot(...) in place of plt.plot(...)" in explorer(draw).error.value
     assert plt.get_fignums() == before
+
+
+@pytest.mark.parametrize(
+    ("options", "kind", "last"),
+    [
+        (["FIFO", "LIFO"], "ToggleButtons", "LIFO"),
+        ({"none": 0, "long": 500}, "ToggleButtons", 500),
+        ([False, True], "ToggleButtons", True),
+        ([5, 10, 20.5], "SelectionSlider", 20.5),
+    ],
+)
+def test_names_get_buttons_and_numbers_a_slider(options, kind, last):
+    seen = []
+    box = explorer(lambda ax, option: seen.append(option), option=choice("Option", options))
+    box.sliders["option"].index = len(options) - 1
+    assert type(box.sliders["option"]).__name__ == kind and seen[-1] == last
