@@ -9,7 +9,7 @@ from qlib.course.folders import data_file
 
 PACKAGES = ["numpy", "scipy", "pandas", "matplotlib"]
 WIDGETS = ["jupyterlab", "ipykernel", "ipywidgets"]
-RESTART = "Close JupyterLab, and type this in the course folder: python start.py"
+RESTART = "Close JupyterLab, and type this in a terminal, in the course folder: python start.py"
 
 
 def check_setup() -> None:
@@ -18,7 +18,7 @@ def check_setup() -> None:
         "Python 3.11 or later": _python_faults(),
         "Versions of numpy, scipy, pandas and matplotlib": _package_faults(PACKAGES),
         "JupyterLab and its widgets": _package_faults(WIDGETS),
-        "The course's tables, in the folder called data": _data_faults(),
+        "The data files of the course, in the folder called data": _data_faults(),
     }
     for subject, faults in findings.items():
         print(f"{'problem' if faults else 'ok':8}{subject}", *faults, sep="\n        ")
@@ -29,7 +29,7 @@ def check_setup() -> None:
 def _python_faults() -> list[str]:
     if sys.version_info[:2] >= (3, 11):  # noqa: UP036 (the kernel may be another Python)
         return []
-    return [f"This is Python {sys.version.split()[0]}. Install a newer one.", RESTART]
+    return [f"This is Python {sys.version.split()[0]}. Install a newer version.", RESTART]
 
 
 def _package_faults(names: list[str]) -> list[str]:
@@ -45,7 +45,7 @@ def _package_faults(names: list[str]) -> list[str]:
             faults.append(f"{package.name} is not installed.")
             continue
         if not package.specifier.contains(version, prereleases=True):
-            faults.append(f"{package.name} is at {version}, and the course needs {package}.")
+            faults.append(f"{package.name} has version {version}, but the course needs {package}.")
     return [*faults, RESTART] if faults else []
 
 
@@ -53,5 +53,5 @@ def _data_faults() -> list[str]:
     try:
         data_file("grill_arrivals.csv")
     except FileNotFoundError:
-        return ["They are missing. In the course folder, type: git restore data"]
+        return ["They are missing. Type this in a terminal, in the course folder: git restore data"]
     return []
