@@ -15,14 +15,15 @@ from qlib.course.showing import shown
 @exercise("arrivals_per_hour", "your first check")
 def arrivals_per_hour(per_hour: Any) -> str:
     traps = {
-        "It looks as if you multiplied. Longer gaps mean fewer customers.": 4 * 60,
-        "That is the number in a minute. The question asks for an hour.": 1 / 4,
-        "The division is upside down.": 4 / 60,
-        "That is text. Leave out the quotes.": "15",
+        "It looks as if you multiplied. A longer time between arrivals gives fewer arrivals.": 4
+        * 60,
+        "That is the number of arrivals in a minute. The question asks for an hour.": 1 / 4,
+        "That is 4 divided by 60. Swap the two numbers.": 4 / 60,
+        "That is a string, and not a number. Leave out the quotes.": "15",
     }
-    advice = "How many gaps of 4 minutes fit into 60 minutes?"
-    expect_worked_out("The number in an hour", per_hour, 60 / 4, advice, traps)
-    return "That is all there is to a check."
+    advice = "How many periods of 4 minutes are there in 60 minutes?"
+    expect_worked_out("The number of arrivals", per_hour, 60 / 4, advice, traps)
+    return "Every check in the course works in this way."
 
 
 @exercise("seeded_rolls", "the same dice twice")
@@ -32,7 +33,7 @@ def seeded_rolls(roll_dice: Any) -> str:
     if (rolls[:, 0] == rolls.T).all():
         raise NotYet(f"Seed 0 gave {shown(rolls[0])}. Make one generator for all ten rolls.")
     if (faces := np.unique(rolls).tolist()) != [1, 2, 3, 4, 5, 6]:
-        why = " `rng.integers` stops one short of its upper limit." * (faces == [1, 2, 3, 4, 5])
+        why = " `rng.integers` never returns its upper limit." * (faces == [1, 2, 3, 4, 5])
         raise NotYet(f"Your dice show {shown(faces)}, and they should show 1 to 6.{why}")
     expect_drawn("rolls", rolls.ravel(), stats.randint(1, 7))
     return "The same seed repeats the rolls, and another seed gives other rolls."

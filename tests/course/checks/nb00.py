@@ -14,11 +14,15 @@ RIGHT = [
 WRONG = [
     ("arrivals_per_hour", 240, "multiplied"),
     ("arrivals_per_hour", 0.25, "in a minute"),
-    ("arrivals_per_hour", 4 / 60, "upside down"),
-    ("arrivals_per_hour", "fifteen", "How many gaps"),
+    ("arrivals_per_hour", 4 / 60, "Swap the two numbers"),
+    ("arrivals_per_hour", "fifteen", "How many periods"),
     ("seeded_rolls", lambda seed: shared.integers(1, 7, 10), "inside the function"),
     ("seeded_rolls", lambda seed: default_rng(1).integers(1, 7, 10), "Pass `seed` on"),
-    ("seeded_rolls", lambda seed: default_rng(seed).integers(1, 6, 10), "one short"),
+    (
+        "seeded_rolls",
+        lambda seed: default_rng(seed).integers(1, 6, 10),
+        "never returns its upper limit",
+    ),
     ("seeded_rolls", lambda seed: default_rng(seed).integers(1, 7), "ten rolls"),
     ("seeded_rolls", lambda s: [default_rng(s).integers(1, 7) for _ in range(10)], "one generator"),
     ("arrivals_per_hour", "15", "Leave out the quotes"),
