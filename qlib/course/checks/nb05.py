@@ -15,10 +15,10 @@ from qlib.course.forms import as_list, as_number, as_numbers, same
 from qlib.course.showing import call_text, shown
 from qlib.discrete import serve
 
-TOO_SOON = "It looks as if arrivals are served in their own period. Service comes first."
-NO_MIN = "It looks as if the whole capacity is used even when fewer than that are there."
+TOO_SOON = "It looks as if arrivals are served in their own period. Service must come first."
+NO_MIN = "It looks as if the whole capacity is used even when fewer customers are present."
 NAMES = "arrivals", "capacities"
-SWAPPED = "The two are swapped."
+SWAPPED = "The two results are swapped."
 
 # Long-run values from the Markov chains that the notebook's last section solves.
 MEAN_Q_WITH_MORE = {0: 8.7666, 10: 6.9733, 30: 5.7801}
@@ -32,11 +32,11 @@ def periods_by_hand(departures: Any, queue: Any) -> str:
     queue, q = as_list(queue, 3, "`queue` needs three numbers, for periods 3, 4 and 5."), 7
     for k, (a, s) in enumerate([(0, 4), (3, 6), (7, 2)]):
         whose, d, rule = f"Period {k + 3}'s", min(q, s), f"Take the smaller of {q} and {s}."
-        traps = {f"Nobody is served in the period in which they came. {rule}": min(q + a, s)}
+        traps = {f"No customer is served in the period of arrival. {rule}": min(q + a, s)}
         expect_worked_out(f"{whose} number of departures", departures[k], d, rule, traps)
-        rule = f"Take the departures from {q}, and add the arrivals."
+        rule = f"Subtract the departures from {q}, and add the arrivals."
         expect_worked_out(f"{whose} Q", queue[k], q := q - d + a, rule)
-    return "In period 4 half of the capacity was lost, although three customers came."
+    return "In period 4 half of the capacity was lost, because the arrivals came after the service."
 
 
 @exercise("period_recursion", "the recursion as a function")
@@ -46,7 +46,7 @@ def period_recursion(serve_periods: Any) -> Findings:
         traps = {
             TOO_SOON: _walk(arrivals, capacity, q0, lambda q, a, s: min(q + a, s)),
             NO_MIN: _walk(arrivals, capacity, q0, lambda q, a, s: s),
-            "The starting level `q0` is not used.": (empty.queue, empty.departures),
+            "The starting value `q0` is not used.": (empty.queue, empty.departures),
             "Every period starts from `q0`. Update `q` in each pass.": (
                 ...,
                 np.minimum(q0, capacity),
@@ -57,10 +57,10 @@ def period_recursion(serve_periods: Any) -> Findings:
             f"{SWAPPED} Q comes first.": (run.departures, run.queue),
         }
         yield gives(serve_periods, (arrivals, capacity, q0), (run.queue, run.departures), traps)
-    return "It agrees with the hand table. Those two lines are the whole simulator."
+    return "Your function follows the recursion: first the departures, and then the arrivals."
 
 
-@exercise("poisson_periods", "draw the periods")
+@exercise("poisson_periods", "random counts for the periods")
 def poisson_periods(draw_periods: Any) -> Findings:
     drawn = []
     for *means, periods in [(5, 6, 4000), (0.5, 2.25, 3000)]:
@@ -74,7 +74,7 @@ def poisson_periods(draw_periods: Any) -> Findings:
             traps = {
                 "That is the other mean.": sum(means) - mean,
                 "`rng.poisson` takes the mean count, so give it the argument as it is.": 1 / mean,
-                "Use the function's arguments, not our shop's numbers.": ours,
+                "Use the function's arguments, not the numbers 5 and 6.": ours,
             }
             what = f"With means of {means[0]} and {means[1]}, your {name}"
             yield averages(what, counts, mean, math.sqrt(mean), traps, topic=name)
@@ -88,14 +88,14 @@ def poisson_periods(draw_periods: Any) -> Findings:
             f"The counts are right, but they took {rng.calls:,} calls, which is slow. "
             "Draw each array in one call, with `size=periods`."
         )
-    return "The randomness is drawn first, so several policies can meet the same customers."
+    return "The counts are drawn in advance, so we can test several options on the same counts."
 
 
 @exercise("plot_periods", "two pictures of Q")
 def plot_periods(plot_queue: Any) -> str:
     for queue in ([4, 7, 3, 3, 8, 4, 3, 9], [0, 5, 0, 2]):
         _two_pictures(plot_queue, np.array(queue))
-    return "One picture keeps the order of the periods, and the other counts them."
+    return "The first picture shows when Q was high, and the second shows how often."
 
 
 def _two_pictures(plot_queue: Any, queue: np.ndarray) -> None:
@@ -113,8 +113,8 @@ def _two_pictures(plot_queue: Any, queue: np.ndarray) -> None:
         if same([y[x == value].max(initial=0) for value in values], heights):
             return _require_a_staircase(right)
     traps = {
-        "The axes are swapped: the values go along the bottom.": (heights, values),
-        "Those are counts, and the heights should be shares.": (values, len(queue) * heights),
+        "The axes are swapped: the values belong on the horizontal axis.": (heights, values),
+        "Those are counts. The heights must be fractions.": (values, len(queue) * heights),
     }
     raise NotYet(
         f"For Q = {shown(queue)}, `right` should reach the heights {shown(heights)} at "
@@ -162,7 +162,7 @@ def raised_capacity(bigger_shop: Any) -> Findings:
         factor, plain_draws = 1 + percent / 100, rng.poisson(6, n)
         capacities: dict[str, Any] = {
             "Divide `percent` by 100, and multiply by 6.": rng.poisson(6 + percent, n),
-            "That is the shop as it was. Is `percent` used?": plain_draws,
+            "That is the result for a mean capacity of 6. Is `percent` used?": plain_draws,
             "That is a constant capacity. Draw a Poisson count for every period.": round(
                 6 * factor
             ),
@@ -175,18 +175,18 @@ def raised_capacity(bigger_shop: Any) -> Findings:
     return "Your means agree with the exact ones, within their sampling error."
 
 
-@exercise("matching_capacity", "what steadiness is worth")
+@exercise("matching_capacity", "the value of constant capacity")
 def matching_capacity(percent: Any) -> str:
     percent = as_number(percent, "`percent`")
     if any(same(percent, x, x / 50) for x in (MATCHING_PERCENT / 100, 1.149, 114.9, 6 * 1.149)):
-        raise NotYet("Give the rise in per cent: 25 for a quarter more.")
+        raise NotYet("Give the increase in per cent. For example, write 25 for 25% more.")
     if not same(percent, MATCHING_PERCENT, 1.11):
         side = "above" if percent < MATCHING_PERCENT else "below"
         raise NotYet(
-            f"With {shown(percent)}% more, the mean Q is {side} that of a constant 6. "
+            f"With {shown(percent)}% more, the mean of Q is {side} that of a constant capacity of 6. "
             "Try other values, each on a million periods."
         )
-    return f"The exact answer is {MATCHING_PERCENT}%: nearly one more customer in every period."
+    return f"The exact answer is {MATCHING_PERCENT}%, which is a mean capacity of about 6.9."
 
 
 @exercise("switch_rule", "a rule with two thresholds")
@@ -201,23 +201,23 @@ def switch_rule(serve_with_help: Any) -> Findings:
         run = serve(arrivals, capacity, extra=extra, switch_on=high, switch_off=low)
         case = (arrivals, capacity, extra)
         traps = {
-            "The helpers must stay on between the two thresholds.": _helped(case, high, high - 1),
-            "They come on at `switch_on` itself, too.": _helped(case, high + 1, low),
-            "They never go off.": _helped(case, high, -1),
-            "They go off at `switch_off` itself, too.": _helped(case, high, low - 1),
-            "They should go off at `switch_off`, which need not be 0.": _helped(case, high, 0),
+            "Between the thresholds, `on` must stay as it was.": _helped(case, high, high - 1),
+            "Also switch on when Q is equal to `switch_on`.": _helped(case, high + 1, low),
+            "The extra capacity never switches off.": _helped(case, high, -1),
+            "Also switch off when Q is equal to `switch_off`.": _helped(case, high, low - 1),
+            "Switch off at `switch_off`, which is not always 0.": _helped(case, high, 0),
             "Decide before the period's service, from the previous Q.": (..., [*run.on[1:], ...]),
             TOO_SOON: _helped(case, high, low, too_soon=True),
             "Q can jump past `switch_off`, so test with `<=`.": _helped(case, high, low, hit=True),
         }
         yield gives(serve_with_help, (*case, high, low), (run.queue, run.on), traps)
-    return "The gap between the thresholds keeps the helpers from running to and fro."
+    return "With two thresholds, a small change in Q does not cause a switch in every period."
 
 
-@exercise("switch_off_level", "send them back sooner")
+@exercise("switch_off_level", "a better switch-off threshold")
 def switch_off_level(switch_off: Any) -> str:
     if as_number(switch_off, "`switch_off`") not in range(20):
-        raise NotYet("The switch-off level must be a whole number from 0 to 19.")
+        raise NotYet("The switch-off threshold must be a whole number from 0 to 19.")
     arrivals, capacity, extra = np.random.default_rng(5).poisson([5, 6, 2], (300_000, 3)).T
 
     def share_on(level: int) -> Any:
@@ -225,29 +225,29 @@ def switch_off_level(switch_off: Any) -> str:
 
     level = int(switch_off)
     share = share_on(level)
-    found = f"Going off at {level}, they are on in about {share:.0%} of the periods"
+    found = f"With a threshold of {level}, the extra capacity is on in about {share:.0%} of periods"
     if share > 0.09:
         raise NotYet(f"{found}, which is too many.")
     if share_on(level - 1) <= 0.09:
-        raise NotYet(f"{found}. That will do, but so will a lower level.")
-    return f"{found}. They no longer wait for a period without arrivals."
+        raise NotYet(f"{found}. That meets the target, but a lower threshold also does.")
+    return f"{found}. It can now switch off in a period that has arrivals."
 
 
-@exercise("blocking", "turning customers away")
+@exercise("blocking", "blocked customers")
 def blocking(serve_with_limit: Any) -> Findings:
     for (arrivals, capacity), limit in zip(inputs.PERIODS, [5, 7, 4], strict=True):
         run, free = serve(arrivals, capacity, limit=limit), serve(arrivals, capacity)
         lost, total = run.turned_away.sum(), sum(arrivals)
         shares = {
-            "That is the number turned away. Divide by all the arrivals.": lost,
+            "That is the number of blocked customers. Divide by all the arrivals.": lost,
             "Divide by the number of arrivals, not of periods.": lost / len(arrivals),
-            "Divide by all the arrivals, with those who are turned away.": lost / (total - lost),
+            "Divide by all the arrivals, including those who are blocked.": lost / (total - lost),
             "Count customers, not periods.": np.mean(run.turned_away > 0),
-            "Nobody is counted. Count those above the limit before you cut `q`.": 0,
-            "Give a share from 0 to 1, not a percentage.": 100 * lost / total,
+            "No customer is counted. Count those above the limit before you reduce `q`.": 0,
+            "Give a fraction between 0 and 1, not a percentage.": 100 * lost / total,
         }
         traps = {why: (run.queue, share) for why, share in shares.items()} | {
-            "Those who are turned away are gone. Cut `q` itself.": (free.queue.clip(0, limit), ...),
+            "Blocked customers do not return. Reduce `q` itself.": (free.queue.clip(0, limit), ...),
             TOO_SOON: (_walk(arrivals, capacity, 0, lambda q, a, s: min(q + a, s), limit)[0], ...),
         }
         yield gives(serve_with_limit, (arrivals, capacity, limit), (run.queue, lost / total), traps)
@@ -267,8 +267,8 @@ def cost_per_period(mean_cost: Any) -> Findings:
         costs = run.costs(holding=1, running=5, switching=500)
         rest, n = costs.holding + costs.running, len(arrivals)
         changes = np.diff(run.on.astype(int), prepend=0)
-        first = "A machine that is on in the first period has just been started."
-        once = "The 500 is paid once for each start"
+        first = "A machine that is on in the first period has just switched on."
+        once = "The 500 is paid once for each switch from off to on"
         traps = {
             f"{once}, not in every period with the machine on.": rest + 500 * run.on.mean(),
             f"{once}, not in every period with a high Q.": rest + 500 * np.mean(run.queue >= 3),
@@ -277,12 +277,12 @@ def cost_per_period(mean_cost: Any) -> Findings:
             f"{first} `on[-1]` is the last period, not the one before the first.": rest
             + 500 * np.mean(run.on > np.roll(run.on, 1)),
             "The switching cost is missing.": rest,
-            "That is only the holding. With arrays, `is True` never holds.": costs.holding,
+            "That is only the holding cost. Do not test with `is True`.": costs.holding,
             "The running cost is missing.": costs.total - costs.running,
             "That is the total. Divide by the number of periods.": n * costs.total,
         }
         yield gives(mean_cost, (run.queue, run.on), costs.total, traps)
-    return "Each start is paid for once."
+    return "The switching cost is paid once for each switch from off to on."
 
 
 @exercise("cost_at_100", "a threshold of 100")
@@ -290,17 +290,17 @@ def cost_at_100(cost: Any) -> str:
     cost = as_number(cost, "`cost`")
     if same(cost, COST_AT_100, 1):
         return (
-            f"Yours is {cost:.2f}, and the exact cost is {COST_AT_100:.2f}. A short run can get "
-            "this close by luck: does yours, with another seed?"
+            f"Yours is {cost:.2f}, and the exact cost is {COST_AT_100:.2f}. A short run can be "
+            "this close by chance, so test your run length with another seed."
         )
     raise NotYet(
         f"Your cost, {shown(cost)}, is too {'low' if cost < COST_AT_100 else 'high'}. The exercise "
-        "asks for the mean per period of all three costs, with the 500 paid once for each start, "
-        "over a run that is long enough for hundreds of starts."
+        "asks for the mean per period of all three costs, with the 500 paid once for each switch "
+        "from off to on. The run must be long enough for hundreds of these switches."
     )
 
 
-@exercise("penalty_shares", "a penalty for long lines")
+@exercise("penalty_shares", "a penalty for crowded periods")
 def penalty_shares(penalty_shares: Any) -> Findings:
     for counts, level in [([9, 17, 5, 4, 0, 0, 0, 5], 20), ([2, 8, 0, 5, 4], 4)]:
         arrivals, queue = np.array(counts), serve(counts, 5).queue
@@ -310,14 +310,14 @@ def penalty_shares(penalty_shares: Any) -> Findings:
         )
         traps = {
             "That counts every period with anyone in it. Compare Q with `level`.": anyone,
-            "A period that ends at exactly `level` is not fined.": at_level,
-            "Those are counts. Return shares.": (crowded.sum(), arrivals[crowded].sum()),
-            "For the second share, add up the arrivals of those periods.": (periods, periods),
+            "A period that ends at exactly `level` has no penalty.": at_level,
+            "Those are counts. Return fractions.": (crowded.sum(), arrivals[crowded].sum()),
+            "For the second fraction, add up the arrivals of those periods.": (periods, periods),
             "Divide those arrivals by all the arrivals.": (periods, np.mean(arrivals * crowded)),
-            f"{SWAPPED} The share of periods comes first.": (customers, periods),
+            f"{SWAPPED} The fraction of periods comes first.": (customers, periods),
         }
         yield gives(penalty_shares, (queue, arrivals, level), (periods, customers), traps)
-    return "A boolean array can both count and pick."
+    return "You used a boolean array both to count periods and to select them."
 
 
 @exercise("daily_plan", "a plan for the day")
@@ -329,15 +329,21 @@ def daily_plan(plan: Any) -> str:
     if sum(plan) > 72 + 1e-6:
         raise NotYet(f"Your plan adds up to {sum(plan):g}, and the day has only 72.")
     if sum(plan) <= sum(demand):
-        raise NotYet(f"A capacity of {sum(plan):g} a day cannot keep up with 60 arrivals a day.")
+        raise NotYet(
+            f"A capacity of {sum(plan):g} per day is too low. It must exceed the 60 arrivals."
+        )
     rng = np.random.default_rng(5)
     arrivals, capacity = (rng.poisson(np.tile(means, days)) for means in (demand, plan))
     mean = serve(arrivals, capacity).queue.mean()
     if mean >= 9.2:  # a little over the target, so that sampling error fails no plan that meets it
         in_step = np.ptp(plan) > 0 and np.corrcoef(plan, demand)[0, 1] > 0.95
-        why = " It follows the arrivals, who cannot be served until a period later." * bool(in_step)
-        raise NotYet(f"Your plan gives a mean Q of about {mean:.1f}, and the target is 9.1.{why}")
-    return f"Your plan gives a mean Q of about {mean:.1f}, with no more capacity than before."
+        why = " It follows the arrivals, but customers are first served a period later." * bool(
+            in_step
+        )
+        raise NotYet(
+            f"With your plan, Q has a mean of about {mean:.1f}, and the target is 9.1.{why}"
+        )
+    return f"With your plan, Q has a mean of about {mean:.1f}, with no more capacity than before."
 
 
 class _CountingGenerator(np.random.Generator):
@@ -395,6 +401,6 @@ def _require_a_staircase(ax: Any) -> None:
         slopes = np.diff(line.get_xydata(), axis=0).all(axis=1).any()
         if slopes and line.get_drawstyle() == "default" and line.get_linestyle() != "None":
             raise NotYet(
-                "The points are right, but the slopes between them suggest values that never "
-                'occurred. Draw a staircase: `right.step(x, y, where="post")`.'
+                "The points are right, but the slopes are wrong. An ECDF is constant between two "
+                'values. Draw a staircase: `right.step(x, y, where="post")`.'
             )
