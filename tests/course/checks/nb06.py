@@ -4,6 +4,7 @@ import heapq
 from collections import Counter, deque
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import qlib
@@ -14,6 +15,9 @@ class Job:
     def __init__(self, arrival, service):
         self.arrival, self.service = arrival, service
         self.start = self.departure = self.queue_seen = None
+
+    def wait(self):
+        return self.start - self.arrival
 
 
 class State:
@@ -146,6 +150,23 @@ def dd1(second):
     return {"gap 3, service 2": np.zeros(5), "gap 2, service 3": second}
 
 
+def comparing(agree, asserts=True):
+    def test_waits(simulator, jobs):
+        simulator(jobs)
+        free, expected = 0, []
+        for job in jobs:
+            expected.append(max(free - job.arrival, 0))
+            free = max(free, job.arrival) + job.service
+        assert agree(np.array([job.wait() for job in jobs]), np.array(expected)) or not asserts
+
+    return test_waits
+
+
+def exactly_equal(simulator, jobs):
+    run = qlib.serve([job.arrival for job in jobs], [job.service for job in jobs])
+    assert [job.wait() for job in simulator(jobs)] == list(run.wait)
+
+
 CHECK_IN = stats.uniform(1, 2)
 
 RIGHT = [
@@ -156,6 +177,8 @@ RIGHT = [
     ("departure_handler", departure(), State, Job),
     ("event_loop", loop(), Job),
     ("dd1_waits", dd1(range(5))),
+    ("second_program_test", comparing(lambda a, b: max(abs(a - b)) < 1e-9), Job),
+    ("second_program_test", comparing(lambda a, b: a == pytest.approx(b)), Job),
     ("pollaczek_khinchine", formula()),
     ("pollaczek_khinchine", rounded(formula(), 4)),
     ("pollaczek_khinchine", rounded(formula(), 2)),
@@ -169,17 +192,26 @@ RIGHT = [
 
 WRONG = [
     ("heap_order", heaped, "not sorted"),
-    ("heap_order", lambda people: sorted(people)[: (len(people) + 1) // 2], "Some are missing"),
+    (
+        "heap_order",
+        lambda people: sorted(people)[: (len(people) + 1) // 2],
+        "Some items are missing",
+    ),
     ("heap_order", lambda people: sorted(person[0] for person in people), "whole tuples"),
-    ("make_jobs", jobs_from(list, each), "running total"),
+    ("make_jobs", jobs_from(list, each), "cumulative sum"),
     ("make_jobs", jobs_from(lambda gaps: np.cumsum(gaps) - gaps, each), "not at 0"),
-    ("make_jobs", jobs_from(draw=once), "services repeat"),
+    ("make_jobs", jobs_from(draw=once), "service times repeat"),
     ("make_jobs", jobs_from(lambda gaps: np.cumsum(gaps)[:, None], each), "Leave `size` out"),
     ("make_jobs", jobs_from(draw=lambda services, n, _: [services] * n), "with `rvs`"),
     ("make_jobs", jobs_from(draw=lambda services, n, _: services.rvs(size=n)), "random_state=rng"),
     ("make_jobs", lambda *_: [(3, 2)] * 4, "only `Job` objects"),
-    ("jobs_by_arrival", lambda jobs: [(job.arrival, job) for job in jobs], Job, "only `Job` objects"),
-    ("jobs_by_arrival", lambda jobs: sorted(jobs, key=lambda job: job.service), Job, "first field"),
+    (
+        "jobs_by_arrival",
+        lambda jobs: [(job.arrival, job) for job in jobs],
+        Job,
+        "only `Job` objects",
+    ),
+    ("jobs_by_arrival", lambda jobs: sorted(jobs, key=lambda job: job.service), Job, "first entry"),
     ("jobs_by_arrival", heaped, Job, "'<' not supported"),
     ("arrival_handler", arrival(free=lambda state: not state.line), State, Job, "should wait"),
     ("arrival_handler", arrival(free=lambda state: False), State, Job, "should start"),
@@ -187,7 +219,7 @@ WRONG = [
     ("arrival_handler", arrival(join=deque.appendleft), State, Job, "join the end"),
     ("departure_handler", departure(take=deque.pop), State, Job, "`pop()` takes the last"),
     ("departure_handler", departure(take=lambda line: line[0]), State, Job, "leave the queue"),
-    ("departure_handler", departure(freed=0), State, Job, "fallen idle"),
+    ("departure_handler", departure(freed=0), State, Job, "become idle"),
     (
         "departure_handler",
         departure(time=lambda _, job: job.arrival + job.service),
@@ -201,9 +233,15 @@ WRONG = [
     ("event_loop", all_depart, Job, "`kind == ARRIVAL`"),
     ("event_loop", lambda jobs: [loop()([job])[0] for job in jobs], Job, "before the loop"),
     ("event_loop", loop(most=4), Job, "2 of the 3 jobs"),
-    ("dd1_waits", dd1([3, 4, 5, 6, 7]), "residences"),
+    ("dd1_waits", dd1([3, 4, 5, 6, 7]), "residence times"),
     ("dd1_waits", dd1([1, 2, 3, 4, 5]), "server idle"),
-    ("dd1_waits", dd1([0, 1, 1, 1, 1]), "inherits"),
+    ("dd1_waits", dd1([0, 1, 1, 1, 1]), "also leaves late"),
+    ("second_program_test", exactly_equal, Job, "rounding errors"),
+    ("second_program_test", lambda simulator, jobs: None, Job, "call its argument"),
+    ("second_program_test", comparing(np.allclose, asserts=False), Job, "Use `assert`"),
+    ("second_program_test", comparing(lambda a, b: np.allclose(a, b + 1)), Job, "correct simul"),
+    ("second_program_test", comparing(lambda a, b: max(a - b) < 1e-9), Job, "too early"),
+    ("second_program_test", comparing(lambda a, b: abs(sum(a - b)) < 1e-9), Job, "their mean"),
     ("pollaczek_khinchine", formula(square=lambda s: s.var()), "squared mean"),
     ("pollaczek_khinchine", formula(square=lambda s: s.std() + s.mean() ** 2), "deviation"),
     ("pollaczek_khinchine", formula(below=lambda idle: 2 / idle), "brackets"),
@@ -220,16 +258,16 @@ WRONG = [
     ("booked_arrivals", lambda n, minutes, rng: np.sort(rng.uniform(1, minutes, n)), "drawn from"),
     ("booked_arrivals", lambda n, minutes, rng: rng.uniform(0, minutes, n).sort(), "in place"),
     ("queues_met", day(stats.uniform(1, 3)), "U[1, 4]"),
-    ("queues_met", day(stats.randint(1, 4)), "services repeat"),
+    ("queues_met", day(stats.randint(1, 4)), "service times repeat"),
     ("queues_met", day(CHECK_IN, lambda run: Counter(run.wait)), "`Counter` of `run.queue_seen`"),
     ("longest_queues", over_days(lambda run: run.queue_seen.mean()), "mean queue"),
     ("longest_queues", over_days(lambda run: run.wait.max()), "longest wait"),
     ("longest_queues", lambda days, rng: [7] * days, "Every day is the same"),
     ("desk_plans", plans(6.75, 3.03, 1.8, 1.04), '"faster" is not right'),
     ("desk_plans", dict.fromkeys(plans(1, 1, 1, 1), 6.75), "`qlib.confidence_interval`"),
-    ("take_last", lambda line: line.pop(0), "first come first served"),
+    ("take_last", lambda line: line.pop(0), "That is FIFO"),
     ("take_last", lambda line: line[-1], "Remove that job"),
     ("take_most_urgent", by(lambda job: -job.priority), "lower priority number"),
-    ("take_most_urgent", by(lambda job: (job.priority, -job.arrival)), "the earliest goes first"),
+    ("take_most_urgent", by(lambda job: (job.priority, -job.arrival)), "the earliest job"),
     ("take_most_urgent", sort_and_take, "in their order"),
 ]
