@@ -42,7 +42,7 @@ class Station:
     def steps(
         self, jobs: list[Job], start: Callable[[Job], None], leave: Callable[[Job], None]
     ) -> Iterator[None]:
-        """Serve the jobs, and pause after each event. `start` and `leave` keep `busy`."""
+        """Serve the jobs, and pause after each event. `start` and `leave` update `busy`."""
         for job in jobs:
             self.schedule(job.arrival, "arrival", job)
         while self.events:

@@ -161,6 +161,20 @@ def sweeping(waits=longest_waits, result=qlib.confidence_interval):
     return lambda counts, window, days: {c: result(waits(c, window, days)) for c in counts}
 
 
+def one_column(measure, desks, window, days):
+    rng = np.random.default_rng(4)
+    times = ((window * rng.random(300), 1 + 2 * rng.random(300)) for _ in range(days))
+    return [day()(qlib.serve(*both, desks), window + 30)[measure] for both in times]
+
+
+def sweeping_any(**fixed):
+    def sweep(measure, counts, window, days):
+        given = {"measure": measure, "window": window, "days": days} | fixed
+        return {c: qlib.confidence_interval(one_column(desks=c, **given)) for c in counts}
+
+    return sweep
+
+
 def fewest_by_simulation(window):
     """Five desks in two hours are the closest call: 86% of days, five standard errors above 80%."""
     counts = range(600 // (window + 10), 11)
@@ -217,35 +231,36 @@ RIGHT = [
     ("sakasegawa", rounded(approximation(), 2)),
     ("airport_measures", day()),
     ("desk_sweep", sweeping()),
+    ("desk_sweep_of_measure", sweeping_any()),
     ("fewest_desks", {window: fewest_by_simulation(window) for window in (60, 90, 120)}),
     ("stations_in_series", series()),
     ("unequal_speeds", starting(), hand_back),
 ]
 
 WRONG = [
-    ("ggc_arrival_handler", arrival(), State, Job, "with 2 of 3 busy"),
+    ("ggc_arrival_handler", arrival(), State, Job, "`busy` is 2, `servers` is 3"),
     ("ggc_arrival_handler", arrival(lambda s: s.busy <= s.servers), State, Job, "It should wait"),
-    ("ggc_arrival_handler", counted_twice, State, Job, "already adds one"),
+    ("ggc_arrival_handler", counted_twice, State, Job, "already adds 1"),
     ("ggc_departure_handler", frees_all, State, Job, "Only one server has finished"),
-    ("ggc_departure_handler", departure(freed=0), State, Job, "Take one off"),
+    ("ggc_departure_handler", departure(freed=0), State, Job, "at every departure"),
     ("ggc_departure_handler", departure(take=deque.pop), State, Job, "`pop()` takes the last"),
     ("ggc_invariants", invariants(low=-9), State, "cannot be negative"),
-    ("ggc_invariants", invariants(over=1), State, "More are busy"),
-    ("ggc_invariants", invariants(over=-1), State, "a right simulator can be"),
+    ("ggc_invariants", invariants(over=1), State, "greater than c"),
+    ("ggc_invariants", invariants(over=-1), State, "that state is possible"),
     ("ggc_invariants", invariants(may_wait=lambda s: s.busy > 0), State, "a server is free"),
     ("ggc_invariants", lambda state: 0 <= state.busy <= state.servers, State, "no `assert`"),
-    ("ggc_invariants", asserts_a_pair, State, "no brackets round the two"),
+    ("ggc_invariants", asserts_a_pair, State, "no brackets around the two"),
     ("station_loop", station(most=4), Job, "2 of the 3 jobs"),
     ("station_loop", station(moves=False), Job, "clock never moves"),
     ("station_loop", station(inspects="never"), Job, "after each handler"),
     ("station_loop", station(inspects="before"), Job, "after each handler"),
     ("station_loop", station(methods=False), Job, "as methods"),
-    ("small_failing_case", [0, 1, 2], [5, 5, 5], "no alarm"),
-    ("small_failing_case", [0, 1, 2, 6], [5, 9, 4, 4], "no alarm"),
-    ("small_failing_case", [0] * 5, [1] * 5, "Four are enough"),
+    ("small_failing_case", [0, 1, 2], [5, 5, 5], "no invariant fails"),
+    ("small_failing_case", [0, 1, 2, 6], [5, 9, 4, 4], "no invariant fails"),
+    ("small_failing_case", [0] * 5, [1] * 5, "at most four"),
     ("small_failing_case", [0, 1], [5], "one entry for each job"),
     ("schedule_next_arrival", next_arrival(since=0), State, "Add it to the clock"),
-    ("schedule_next_arrival", next_arrival(kept=0), State, "not its gap"),
+    ("schedule_next_arrival", next_arrival(kept=0), State, "not its interarrival time"),
     ("schedule_next_arrival", next_arrival(take=deque.pop), State, "takes the last pair"),
     (
         "schedule_next_arrival",
@@ -256,10 +271,10 @@ WRONG = [
     ("schedule_next_arrival", next_arrival(kind="departure"), State, "`ARRIVAL`"),
     ("schedule_next_arrival", next_arrival(guarded=False), State, "is empty"),
     ("schedule_next_arrival", compares_with_a_list, State, "never equal to `[]`"),
-    ("ggc_class", ggc(lambda self: 0), "only 1 came back"),
+    ("ggc_class", ggc(lambda self: 0), "only 1 of the jobs"),
     ("ggc_class", ggc(lambda self: int(not self.line)), "whether the job waits or not"),
     ("ggc_class", ggc(lambda self: 2), "only one arrival"),
-    ("ggc_class", ggc(serves=False), "nobody was served"),
+    ("ggc_class", ggc(serves=False), "no job was served"),
     ("ggc_class", ggc(shared=[]), "earlier run"),
     ("ddc_departures", seventh(c1=370), "service starts"),
     ("ddc_departures", seventh(c2=240), "not at 0"),
@@ -271,26 +286,30 @@ WRONG = [
     ("ddc_test", ddc(counts=False), "loses its last job"),
     ("ddc_test", ddc(first=1), "one server too many"),
     ("sakasegawa", approximation(per=2), "load by c twice"),
-    ("sakasegawa", approximation(per=0), "load per server"),
-    ("sakasegawa", approximation(below=0), "c below the line is missing"),
-    ("sakasegawa", approximation(square=1), "Square each cv"),
+    ("sakasegawa", approximation(per=0), "offered load per server"),
+    ("sakasegawa", approximation(below=0), "c in the denominator is missing"),
+    ("sakasegawa", approximation(square=1), "Square each"),
     ("sakasegawa", approximation(time=0), "mean service"),
     ("sakasegawa", approximation(root=lambda c: (2 * c + 1) ** 0.5), "outside the square root"),
     ("airport_measures", day(longest=np.mean), "the mean"),
     ("airport_measures", day(long=lambda wait: wait > 10), "exactly 10"),
-    ("airport_measures", day(long=lambda wait: wait * (wait >= 10)), "their minutes"),
+    ("airport_measures", day(long=lambda wait: wait * (wait >= 10)), "sum of their waiting times"),
     ("airport_measures", day(late=lambda run, time: run.start > time), "`run.departure`"),
     ("airport_measures", day(late=lambda run, time: run.departure >= time), "in time"),
     ("airport_measures", lambda run, deadline: (12, 3, 2), "should be a dict"),
     ("desk_sweep", sweeping(result=lambda waits: waits[0]), "confidence_interval"),
-    ("desk_sweep", sweeping(lambda c, _, days: longest_waits(c, 60, days)), "Hand `window` on"),
+    ("desk_sweep", sweeping(lambda c, _, days: longest_waits(c, 60, days)), "argument `window`"),
     ("desk_sweep", sweeping(lambda *a: longest_waits(*a, measure=np.mean)), "should be near"),
-    ("desk_sweep", sweeping(lambda c, window, _: longest_waits(c, window, 400)), "Hand `days` on"),
+    ("desk_sweep", sweeping(lambda c, window, _: longest_waits(c, window, 400)), "argument `days`"),
+    ("desk_sweep_of_measure", sweeping_any(measure="longest wait"), "`measure` names"),
+    ("desk_sweep_of_measure", sweeping_any(window=60), "argument `window`"),
+    ("desk_sweep_of_measure", sweeping_any(days=400), "argument `days`"),
+    ("desk_sweep_of_measure", lambda _, counts, *rest: dict.fromkeys(counts, 8.0), "Give what"),
     ("fewest_desks", {60: 9, 90: 7, 120: 4}, "half an hour"),
-    ("fewest_desks", {60: 9, 90: 6, 120: 5}, "lucky day"),
-    ("fewest_desks", {60: 10, 90: 7, 120: 5}, "so do fewer"),
-    ("stations_in_series", series(since=lambda first, second: second.arrival), "security alone"),
-    ("stations_in_series", series(lambda run: np.sort(run.departure)), "overtake"),
+    ("fewest_desks", {60: 9, 90: 6, 120: 5}, "fewer than 80%"),
+    ("fewest_desks", {60: 10, 90: 7, 120: 5}, "a smaller number"),
+    ("stations_in_series", series(since=lambda first, second: second.arrival), "security only"),
+    ("stations_in_series", series(lambda run: np.sort(run.departure)), "other passengers"),
     (
         "stations_in_series",
         series(lambda run: np.sort(run.departure), lambda one, two: two.arrival - one.residence),
@@ -299,9 +318,9 @@ WRONG = [
     ("unequal_speeds", starting(place=0), hand_back, "fastest"),
     ("unequal_speeds", starting(power=0), hand_back, "`job.service / speed`"),
     ("unequal_speeds", starting(power=1), hand_back, "divide by the speed"),
-    ("unequal_speeds", starting(take=list.__getitem__), hand_back, "takes one speed out"),
-    ("unequal_speeds", starting(), lambda state, job: None, "puts it back"),
-    ("unequal_speeds", starting(), hand_back_and_count, "Leave `state.busy` alone"),
+    ("unequal_speeds", starting(take=list.__getitem__), hand_back, "Remove one speed"),
+    ("unequal_speeds", starting(), lambda state, job: None, "put it back"),
+    ("unequal_speeds", starting(), hand_back_and_count, "Do not change `state.busy`"),
 ]
 
 EQUIVALENT = {
