@@ -5,6 +5,7 @@ import math
 import statistics
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import qlib
@@ -43,6 +44,23 @@ def after(runs, warmup):
     return [statistics.fmean(run[warmup:]) for run in runs]
 
 
+def by_customer(runs):
+    return [statistics.fmean(column) for column in zip(*runs, strict=True)]
+
+
+def smoothed(values, w):
+    start = np.cumsum(values)[: 2 * w : 2] / np.arange(1, 2 * w, 2)
+    return np.append(start, full_windows(values, w))
+
+
+def full_windows(values, w):
+    return np.convolve(values, np.ones(2 * w + 1), "valid") / (2 * w + 1)
+
+
+def rolling(values, w):
+    return pd.Series(values).rolling(2 * w + 1, center=True, min_periods=1).mean()
+
+
 def runs_for(pilot, target, t=None):
     return ((t or stats.t.ppf(0.975, len(pilot) - 1)) * statistics.stdev(pilot) / target) ** 2
 
@@ -55,6 +73,7 @@ RIGHT = [
     ("replicated_interval", replicated()),
     ("replicated_interval", with_replicate),
     ("rejection_rule", lambda values, claim: stats.ttest_1samp(values, claim).pvalue < 0.05),
+    ("welch_averages", by_customer, smoothed),
     ("drop_warmup", 500, after),
     ("drop_warmup", np.int64(1500), after),
     ("replications_needed", lambda pilot, target: np.ceil(runs_for(pilot, target))),
@@ -83,7 +102,11 @@ WRONG = [
     ("t_interval", limits(root=lambda n: n), "not by n"),
     ("replicated_interval", replicated(seeds=lambda n: [1] * n), "seed of its own"),
     ("replicated_interval", replicated(seeds=lambda n: range(10)), "Make `replications` runs"),
-    ("replicated_interval", replicated(lambda runs: [r.wait.mean() for r in runs]), "are waits"),
+    (
+        "replicated_interval",
+        replicated(lambda runs: [r.wait.mean() for r in runs]),
+        "are waiting times",
+    ),
     (
         "replicated_interval",
         replicated(lambda runs: np.concatenate([run.residence for run in runs])),
@@ -101,24 +124,33 @@ WRONG = [
         "two different results",
     ),
     ("five_run_interval", np.arange(5).mean, 0.2654, ..., ..., "its work: `mean()`"),
-    ("rejection_rule", lambda x, claim: not outside(claim, *limits()(x)), "wrong way round"),
+    ("rejection_rule", lambda x, claim: not outside(claim, *limits()(x)), "opposite answer"),
     ("rejection_rule", lambda x, claim: np.mean(x) != claim, "need not equal"),
     ("rejection_rule", lambda x, claim: claim > limits()(x)[1], "below the lower limit too"),
     ("rejection_rule", lambda x, claim: limits()(x)[0] > claim > limits()(x)[1], "*or*"),
     ("rejection_rule", lambda x, claim: outside(claim, min(x), max(x)), "range of the runs"),
     ("rejection_rule", lambda x, claim: outside(claim, *limits(ddof=0)(x)), "`ddof=1`"),
     ("rejection_rule", lambda x, claim: "no", "should give `False`"),
-    ("drop_warmup", 100, after, "still climbing"),
+    ("welch_averages", lambda runs: runs.mean(axis=1), smoothed, "a mean for each run"),
+    ("welch_averages", lambda runs: runs.sum(axis=0), smoothed, "totals"),
+    ("welch_averages", by_customer, full_windows, "first values are missing"),
+    ("welch_averages", by_customer, lambda x, w: rolling(x, w)[: len(x) - w], "both sides"),
+    ("welch_averages", by_customer, lambda x, w: [*smoothed(x, w), *[1] * w], "too long"),
+    ("drop_warmup", 100, after, "still rising"),
     ("drop_warmup", 2000, after, "little or nothing"),
     ("drop_warmup", 0.25, after, "whole number"),
-    ("drop_warmup", 500, lambda runs, k: after(runs[k:], 0), "drops whole runs"),
+    ("drop_warmup", 500, lambda runs, k: after(runs[k:], 0), "deletes whole runs"),
     ("drop_warmup", 500, lambda runs, k: after(runs[:, :k], 0), "keeps the warm-up"),
     ("drop_warmup", 500, lambda runs, k: runs[:, k:].mean(axis=0), "for each customer"),
-    ("drop_warmup", 500, lambda runs, k: runs[:, k:].mean(), "Keep the runs apart"),
+    ("drop_warmup", 500, lambda runs, k: runs[:, k:].mean(), "one mean of all"),
     ("replications_needed", runs_for, "`math.ceil`"),
     ("replications_needed", lambda pilot, target: int(runs_for(pilot, target)), "not down"),
     ("replications_needed", lambda p, h: math.ceil((len(p) * runs_for(p, h)) ** 0.5), "Square"),
-    ("batch_means", lambda values, k: [np.mean(values[i::k]) for i in range(k)], "like cards"),
+    (
+        "batch_means",
+        lambda values, k: [np.mean(values[i::k]) for i in range(k)],
+        "next to each other",
+    ),
     ("batch_means", lambda values, k: np.reshape(values, (-1, k)).mean(axis=1), "not their size"),
     ("t_interval", limits(t=lambda level, n: stats.t.ppf(level + 0.025, n - 1)), "only at 95%"),
     (
@@ -132,5 +164,5 @@ WRONG = [
 
 EQUIVALENT = {
     "rejection_rule": {"[<>]= ": "Textbooks differ on a claim that is exactly at a limit."},
-    "drop_warmup": {"warmup = 400$": "The curve is level by then."},
+    "drop_warmup": {"warmup = 400$": "The bias that remains is under 1%."},
 }
