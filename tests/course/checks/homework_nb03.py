@@ -95,7 +95,7 @@ WRONG = [
     ("help_desk_t_test", HELP_DESK | {"d_type_of_error": 2}, "true or false"),
     ("help_desk_t_test", HELP_DESK | {"e_probability": 0.4}, "adds the eight"),
     ("harbour_welch", HARBOUR | {"a_moving_average": 5}, "in the middle"),
-    ("harbour_welch", HARBOUR | {"c_half_width": 1.96}, "nine waiting times"),
+    ("harbour_welch", HARBOUR | {"c_half_width": 2.03}, "nine waiting times"),
     ("harbour_welch", HARBOUR | {"d_ships_to_delete": 3}, "terminating"),
     ("router_batch_means", ROUTER | {"b_half_width": 1.04}, "normal distribution"),
     ("router_batch_means", ROUTER | {"c_factor": 8.84}, "Square it"),
