@@ -17,7 +17,7 @@ TIE_RULES = ("arrivals first", "departures first", "all at once")
 class Rules:
     """How a simulator behaves. The defaults are right, and each other value plants a bug.
 
-    `shared` and `separate` list the (desk, line) pairs in the order in which they are tried.
+    `shared` and `separate` list the (desk, queue) pairs in the order in which they are tried.
     """
 
     shared: Pairs = OWN + BORROWED
@@ -35,27 +35,29 @@ class Rules:
 ONE_CLASS = {
     "opens one business desk too many": Rules(spare_desks=(B,)),
     "opens one economy desk too many": Rules(spare_desks=(E,)),
-    "serves the last in the line first": Rules(take=deque.pop),
+    "serves the last passenger in the queue first": Rules(take=deque.pop),
     "loses a passenger who arrives at the same moment as another": Rules(loses_ties=True),
-    "gets the first and the last passenger right, but serves the others late": Rules(
+    "serves the first and the last passenger on time, but the others late": Rules(
         late_in_the_middle=True
     ),
 }
 WRONG_DESK = {
     "never shares a desk": Rules(shared=OWN),
     "shares desks even with `shared=False`": Rules(separate=OWN + BORROWED),
-    "says nothing when passengers are left unserved": Rules(complains=False),
+    "raises no error when some passengers are never served": Rules(complains=False),
 }
 TWO_CLASSES = {
-    "lets an economy desk take the business line before its own": Rules(
+    "lets an economy desk serve the business queue before its own queue": Rules(
         shared=((B, B), (E, B), (E, E), (B, E))
     ),
-    "lets a desk take whoever has waited longest, in either line": Rules(oldest_first=True),
+    "lets a desk serve the passenger who has waited longest, in either queue": Rules(
+        oldest_first=True
+    ),
     "never lets an economy desk serve a business passenger": Rules(shared=(*OWN, (B, E))),
-    "sends a newcomer to the other class's desk although their own is free": Rules(
+    "sends an arriving passenger to the other class although a desk of their own is free": Rules(
         strays_on_arrival=True
     ),
-    "lets a desk that comes free help the other line even with `shared=False`": Rules(
+    "lets a desk that finishes a service serve the other queue even with `shared=False`": Rules(
         strays_when_freed=True
     ),
 }

@@ -60,7 +60,7 @@ TIED = [(0, 2, E), (1, 1, B), (2, 1, E)]
 
 
 def cabins(business):
-    return lambda count, share, rng: np.where(business(count, share, rng), B, E)
+    return lambda count, p, rng: np.where(business(count, p, rng), B, E)
 
 
 def services(economy=None, business=None):
@@ -156,6 +156,20 @@ def limits_subtracted(before, after):
     return new.low - old.high, new.high - old.low
 
 
+def study(chosen=lambda business: business, interval=stats.ttest_rel, pooled=False):
+    def business_change(days):
+        results = {True: [], False: []}
+        for arrivals, times, business in days:
+            for shared, found in results.items():
+                jobs = list(map(Job, arrivals, times, np.where(business, B, E)))
+                simulator()(jobs, 6, 1, shared)
+                waits = np.array([job.start - job.arrival for job in jobs])[chosen(business)]
+                found.extend(waits if pooled else [waits.mean()])
+        return interval(results[True], results[False]).confidence_interval()
+
+    return business_change
+
+
 def schedules(**changes):
     right = {"economy_desks": {60: 6, 0: 3}, "business_desks": {0: 0, 60: 1}}
     return right | {"shared": {0: True, 30: True, 60: False}} | changes
@@ -167,7 +181,7 @@ RIGHT = [
     ("two_class_tests", TWO_CLASSES),
     ("two_class_tests", [*TWO_CLASSES, case(TIED, (1, 0), start=[0, 3, 2])]),
     ("two_class_tests", [*TWO_CLASSES, case(TIED, (1, 0), start=[0, 2, 3])]),
-    ("draw_cabins", cabins(lambda count, share, rng: rng.random(count) < share)),
+    ("draw_cabins", cabins(lambda count, p, rng: rng.random(count) < p)),
     ("draw_cabins", lambda n, p, rng: [rng.choice([B, E], p=[p, 1 - p]) for _ in range(n)]),
     ("class_services", services()),
     ("class_services", services(business=qlib.gamma(mean=0.5, cv=1))),
@@ -178,29 +192,31 @@ RIGHT = [
     ("both_policies", policies()),
     ("change_interval", lambda before, after: stats.ttest_rel(after, before).confidence_interval()),
     ("change_interval", lambda before, after: qlib.paired_interval(after, before)),
+    ("crn_variance_ratio", lambda x, y: (x.var() + y.var()) / (x - y).var()),
+    ("paired_business_study", study()),
     ("hall_schedules", schedules()),
 ]
 
 WRONG = [
-    ("one_class_tests", [lambda simulate: None], "5 of the 5 broken ones got away"),
+    ("one_class_tests", [lambda simulate: None], "do not detect 5 of the 5 bugs"),
     ("one_class_tests", IN_TURN[:1], "arrives at the same moment"),
-    ("one_class_tests", IN_TURN[1:], "the last in the line first"),
+    ("one_class_tests", IN_TURN[1:], "last passenger in the queue first"),
     ("one_class_tests", [case([(0, 2, B)], (0, 1), departure=[3])], "again by hand"),
     ("one_class_tests", [case([(0, 2, "Business")], (0, 1))], "not 'Business'"),
     ("one_class_tests", [None], "without brackets"),
     ("one_class_tests", [*IN_TURN, without_assert], "`without_assert` passes even"),
     ("one_class_tests", [*IN_TURN, with_a_comma], "`with_a_comma` passes even"),
-    ("wrong_desk_tests", [BORROWS], "says nothing when passengers are left"),
+    ("wrong_desk_tests", [BORROWS], "raises no error"),
     ("wrong_desk_tests", [refused], "never shares"),
-    ("two_class_tests", [*IN_TURN, BORROWS, refused], "5 of the 5 broken ones got away"),
-    ("two_class_tests", [OWN_DESK, NO_HELP], "whoever has waited longest"),
-    ("two_class_tests", [OWN_LINE, NO_HELP], "although their own is free"),
+    ("two_class_tests", [*IN_TURN, BORROWS, refused], "do not detect 5 of the 5 bugs"),
+    ("two_class_tests", [OWN_DESK, NO_HELP], "who has waited longest"),
+    ("two_class_tests", [OWN_LINE, NO_HELP], "a desk of their own is free"),
     ("two_class_tests", [OWN_LINE, OWN_DESK], "even with `shared=False`"),
     ("draw_cabins", cabins(lambda n, p, rng: rng.random(n) > p), "swapped"),
     ("draw_cabins", cabins(lambda n, p, rng: [rng.random() < p] * n), "once for each passenger"),
-    ("draw_cabins", cabins(lambda n, p, rng: rng.permutation(n) < n * p), "same on every flight"),
+    ("draw_cabins", cabins(lambda n, p, rng: rng.permutation(n) < n * p), "same in every call"),
     ("draw_cabins", cabins(lambda n, p, rng: np.sort(rng.random(n)) < p), "not independent"),
-    ("draw_cabins", cabins(lambda n, p, rng: rng.random(n) < 0.1), "Use the argument"),
+    ("draw_cabins", cabins(lambda n, p, rng: rng.random(n) < 0.1), "Use the probability"),
     ("draw_cabins", lambda n, p, rng: rng.random(n) < p, "Each item should be"),
     ("class_services", services(business=stats.expon(0.5, 0.0001)), "is a shift"),
     ("class_services", services(business=stats.expon(0.5)), "is a shift"),
@@ -209,7 +225,7 @@ WRONG = [
     ("class_services", services(economy=stats.uniform(1, 2)), "*width*"),
     ("class_services", services(business=0.5), "should be a distribution"),
     ("make_passengers", passengers(lambda s, c, rng: s[E].rvs()), "an economy service"),
-    ("make_passengers", passengers(lambda s, c, rng: s[c].mean()), "services repeat"),
+    ("make_passengers", passengers(lambda s, c, rng: s[c].mean()), "service times repeat"),
     ("make_passengers", passengers(lambda s, c, rng: s[c]), "with `rvs`"),
     ("make_passengers", passengers(lambda s, c, rng: s[c].rvs(size=1)), "Leave `size` out"),
     ("make_passengers", cabin_before_service, "The order is"),
@@ -224,13 +240,13 @@ WRONG = [
     ("two_class_arrival", arrival(lambda state, job: [E, B]), State, Job, "you started it at"),
     ("two_class_arrival", arrival(lambda _, job: SHARED[job.cabin]), State, Job, "should wait"),
     ("two_class_arrival", arrival(most=2), State, Job, "started twice"),
-    ("two_class_arrival", arrival(line=E), State, Job, "its own line"),
+    ("two_class_arrival", arrival(line=E), State, Job, "its own queue"),
     ("two_class_departure", departure(freed="cabin"), State, Job, "not `job.cabin`"),
     ("two_class_departure", departure(freed=None), State, Job, "Add 1"),
-    ("two_class_departure", departure(looks="cabin"), State, Job, "in the business line did"),
+    ("two_class_departure", departure(looks="cabin"), State, Job, "in the business queue did"),
     ("two_class_departure", departure(most=2), State, Job, "Stop after the first"),
     ("two_class_departure", departure(take=deque.pop), State, Job, "The first in the economy"),
-    ("two_class_departure", departure(take=lambda line: line[0]), State, Job, "leave its line"),
+    ("two_class_departure", departure(take=lambda line: line[0]), State, Job, "from its queue"),
     ("two_class_departure", departure(choices=SHARED), State, Job, "Nobody should start"),
     ("policy_switch", simulator(separate=SHARED), Job, "the other policy"),
     ("policy_switch", simulator(complains=False), Job, "Raise a `ValueError`"),
@@ -238,16 +254,26 @@ WRONG = [
     ("both_policies", policies(order=(True, False)), "separate run first"),
     ("both_policies", policies(order=(True, True)), "Both runs share"),
     ("both_policies", policies(seed=1), "Four different seeds"),
-    ("both_policies", policies(desks=7), "six desks and one"),
+    ("both_policies", policies(desks=7), "six economy desks"),
     ("both_policies", lambda rng: policies()(rng)[0], "Return two runs"),
     ("change_interval", overlap, "Whether two intervals overlap"),
     ("change_interval", lambda *days: [*map(qlib.confidence_interval, days)], "one interval"),
     ("change_interval", limits_subtracted, "subtracted the limits"),
-    ("change_interval", lambda a, b: stats.ttest_ind(b, a).confidence_interval(), "unrelated"),
+    ("change_interval", lambda a, b: stats.ttest_ind(b, a).confidence_interval(), "independent"),
     ("change_interval", qlib.paired_interval, "before minus after"),
     ("change_interval", lambda before, after: np.mean(after - before), "Return its interval"),
+    ("crn_variance_ratio", lambda x, y: (x - y).var() / (x.var() + y.var()), "numerator"),
+    ("crn_variance_ratio", lambda x, y: np.hypot(x.std(), y.std()) / (x - y).std(), "deviations"),
+    (
+        "crn_variance_ratio",
+        lambda x, y: 1 / (1 - 2 * np.cov(x, y)[0, 1] / (x.var() + y.var())),
+        "`ddof=1`",
+    ),
+    ("paired_business_study", study(chosen=np.logical_not), "for economy passengers"),
+    ("paired_business_study", study(interval=stats.ttest_ind), "for independent samples"),
+    ("paired_business_study", study(pooled=True), "one value for each passenger"),
     ("hall_schedules", schedules(economy_desks={0: 3, 1: 6}), "not hours"),
-    ("hall_schedules", schedules(economy_desks={60: 3, 120: 6}), "from which its value holds"),
+    ("hall_schedules", schedules(economy_desks={60: 3, 120: 6}), "from which its value applies"),
     ("hall_schedules", schedules(shared={0: True}), "False from then on"),
     ("hall_schedules", schedules(business_desks=1), "should be a dict"),
     ("hall_schedules", schedules(business_desks={60: True}), "must be a whole number"),
@@ -262,5 +288,6 @@ EQUIVALENT = {
     "wrong_desk_tests": {r"^ten_jobs|desks=2$": OTHER_CASE, r"shared=True\) →": DEFAULT},
     "two_class_tests": {r"^Job\(|desks=2$": OTHER_CASE},
     "policy_switch": {r"len\(jobs\) \+": "It changes only the words of the error."},
-    "both_policies": {r"→ qlib.checkin.serve\(\*day\)": DEFAULT},
+    "both_policies": {r"shared=True\) → .*business\)$": DEFAULT},
+    "paired_business_study": {r"shared=True\) → .*business\)$": DEFAULT},
 }
