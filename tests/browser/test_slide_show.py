@@ -80,7 +80,7 @@ def test_large_text_and_hidden_code_are_for_the_show_only(browser, server, cours
     cells = saving.read(course / path).cells
     index = next(i for i, cell in enumerate(cells) if "picture" in cell.metadata.get("tags", []))
     with lab.open_notebook(browser, server, path) as page:  # and no cell is run
-        code = lab.show_cell(page, index).locator(".cm-content")
+        code = lab.show_cell(page, index).locator(".jp-Cell-inputWrapper")
         lab.start_show(page)
         text = page.locator(".jp-Notebook .jp-RenderedMarkdown p").first
         assert font_size(text) >= 24
