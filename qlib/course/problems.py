@@ -62,7 +62,10 @@ class Part:
                 return "Give one number, with a decimal point and without quotes or a unit."
             if 0 < float(self.value) < 1 and self.agrees(float(got) / 100, self.value):
                 return "If that is a percentage, divide it by 100. Write 25% as 0.25."
-            if isinstance(self.value, float) and same(got, float(f"{self.value:.2g}"), 1e-9):
+            if self.within is not None:
+                if same(got, round(float(self.value), 1), 1e-9):
+                    return "That is rounded too much. Give more decimals."
+            elif isinstance(self.value, float) and same(got, float(f"{self.value:.2g}"), 1e-9):
                 return "That is rounded too much. Give at least three significant figures."
         return self.method
 

@@ -42,6 +42,8 @@ def test_each_kind_of_part_has_its_precision(part, right, wrong):
         (FRACTION, "0.347", "without quotes"),
         (FRACTION, 0.9, "Divide."),
         (Part(1.34, "Multiply."), 1.3, "rounded too much"),
+        (Part(285.86, "Run on.", within=0.01), 285.9, "more decimals"),
+        (Part(285.86, "Run on.", within=0.01), 290, "Run on."),
         (TIMES, 1.5, "list of 2 values"),
         (TIMES, [1.5, ...], "to fill in"),
     ],

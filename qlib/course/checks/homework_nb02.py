@@ -139,7 +139,8 @@ def car_wash_balance(answers: Any) -> str:
             p @ np.arange(4),
             "Multiply each number of cars n by its probability, and add the results.",
             {
-                unlimited: rho / (1 - rho),
+                "That is the value for unlimited space. Use L = Σ n pₙ for the states 0 to 3.": rho
+                / (1 - rho),
                 three_states: smaller @ np.arange(3),
                 "That is the mean queue length. Count the car that is being washed too.": (
                     p @ [0, 0, 1, 2]
@@ -179,6 +180,8 @@ def printer_events(answers: Any) -> str:
             {
                 "Those are residence times. A waiting time ends when the service starts.": [6.5, 6],
                 "That serves the newest job first. FIFO takes the earliest arrival.": [1.5, 0.5],
+                "The first service starts with the job that arrived last. In FIFO order it starts "
+                "with the job that arrived first.": [1.5, 6.5],
             },
         ),
         d_mean_queue=Part(
@@ -230,7 +233,9 @@ def closing_time(answers: Any) -> str:
         ),
         mean_queue=Part(
             run.wait.sum() / end,
-            "Divide the area under the queue length by the time of the last departure.",
+            "Record the queue length after every event, also after time 240. Multiply each value "
+            "by the time until the next event, add the results, and divide by the time of the last "
+            "departure.",
             {
                 late: one_more.wait.sum() / one_more.departure[-1],
                 "That divides the area by 240. The period ends at the last departure.": (
@@ -244,4 +249,4 @@ def closing_time(answers: Any) -> str:
             within=0.011,
         ),
     )
-    return "The routines stayed the same. Only the main loop had to change."
+    return "A new stopping rule needs only a small change in a next-event program."
