@@ -18,7 +18,7 @@ def check_setup() -> None:
         "Python 3.11 or later": _python_faults(),
         "Versions of numpy, scipy, pandas and matplotlib": _package_faults(PACKAGES),
         "JupyterLab and its widgets": _package_faults(WIDGETS),
-        "The data files of the course, in the folder called data": _data_faults(),
+        "The course's tables, in the folder called data": _data_faults(),
     }
     for subject, faults in findings.items():
         print(f"{'problem' if faults else 'ok':8}{subject}", *faults, sep="\n        ")
