@@ -183,7 +183,7 @@ def matching_capacity(percent: Any) -> str:
     if not same(percent, MATCHING_PERCENT, 1.11):
         side = "above" if percent < MATCHING_PERCENT else "below"
         raise NotYet(
-            f"With {shown(percent)}% more, the mean of Q is {side} that of a constant capacity of 6. "
+            f"With {shown(percent)}% more, the mean of Q is {side} that for a constant capacity. "
             "Try other values, each on a million periods."
         )
     return f"The exact answer is {MATCHING_PERCENT}%, which is a mean capacity of about 6.9."

@@ -80,6 +80,8 @@ def fluid_laundry(threshold):
 
 
 SIMULATED = {threshold: laundry(threshold) for threshold in (17, 18, 21, 26, 27)}
+ratios = {k: v["cost_per_period"] / SIMULATED[21]["cost_per_period"] for k, v in SIMULATED.items()}
+assert [k for k in ratios if ratios[k] <= 1.025] == [18, 21, 26]
 
 RIGHT = [
     ("laboratory_hysteresis", laboratory()),
@@ -122,3 +124,10 @@ WRONG = [
     ("laundry_threshold", {"threshold": ..., "cost_per_period": 31.5}, "`threshold` first"),
     ("laundry_threshold", {"threshold": 21, "cost_per_period": ...}, "to fill in"),
 ]
+
+EQUIVALENT = {
+    "laundry_threshold": {
+        r"seed=1": "Any random numbers will do.",
+        r"^range\(": "Another grid of thresholds also has one near the minimum.",
+    },
+}
