@@ -58,8 +58,9 @@ def repair_times_ks(answers: Any) -> str:
             129,
             "Solve 1.36 / √n < 0.12 for n, and give the smallest whole number that satisfies it.",
             {
-                "At that size the critical value is still a little above 0.12. Round up.": 128,
-                "A sample size is a whole number. Round up.": (1.36 / 0.12) ** 2,
+                "Round up to a whole number, so that the critical value is below 0.12.": (
+                    (1.36 / 0.12) ** 2
+                ),
                 "That is √n. Square it, and then round up.": 1.36 / 0.12,
                 "That is √n, rounded up. Square it before you round.": 12,
             },

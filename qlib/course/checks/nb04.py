@@ -175,8 +175,8 @@ def one_patient_exponential(rival: Any, distance: Any, rejected: Any) -> str:
     expect_worked_out("The KS statistic", distance, float(rival.cdf(4)), advice, tolerance=0.015)
     if not same(rejected, True):
         raise NotYet(
-            f"`rejected` is {shown(rejected)}. It should be `True` if the KS statistic is above the "
-            "critical value for 300 values, and `False` if not."
+            f"`rejected` is {shown(rejected)}. It should be `True` if the KS statistic is above "
+            "the critical value for 300 values, and `False` if not."
         )
     return f"The means agree, but the statistic {distance:.2f} is far above the critical value."
 

@@ -31,9 +31,10 @@ TRAM = {
 
 
 def long_gaps(sensors, low):
-    """Simulate the sensors, and return the fraction of merged interarrival times above 15."""
-    gaps = qlib.superpose(rng.uniform(low, 2 * low, (sensors, 4_200_000 // sensors)))
-    return np.mean(gaps[50_000:-50_000] > 15)
+    """The chance of an empty window falls with its length at the rate λ P(Y > length)."""
+    gaps = np.linspace(low, 2 * low, 1001)
+    shorter, longer = (np.mean(gaps - x) / gaps.mean() for x in (14.99, 15.01))
+    return (shorter**sensors - longer**sensors) / 0.02 / (sensors / gaps.mean())
 
 
 SENSORS = {
