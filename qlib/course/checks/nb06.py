@@ -124,11 +124,9 @@ def dd1_waits(predicted: dict[str, Any]) -> str:
         run = qlib.simulate(qlib.constant(gap), qlib.constant(service), customers=5)
         name = f"gap {gap}, service {service}"
         traps = {
-            "Those are residence times. A waiting time ends when the service starts.": run.residence,
+            "Those are residence times. The waiting ends when the service starts.": run.residence,
             "The first job finds the server idle, so it does not wait.": run.wait + 1,
-            "A waiting time cannot be negative. No job starts before it arrives.": -np.arange(
-                5
-            ),
+            "A waiting time cannot be negative. No job starts before it arrives.": -np.arange(5),
             "A job that starts late also leaves late, and this delays the next job.": [
                 0,
                 1,
