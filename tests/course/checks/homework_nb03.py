@@ -110,3 +110,12 @@ WRONG = [
     ("sealed_simulators", around(165.5), "warm-up period"),  # runs of 1000, with nothing deleted
     ("sealed_simulators", around(161) | {"simulator": CORRECT}, "by chance"),
 ]
+
+EQUIVALENT = {
+    "sealed_simulators": {
+        "^length = ": "Any long run will do.",
+        "^deleted = ": "The transient is over by then.",
+        r"^range\(30\)": "The pilot study may have any reasonable size.",
+        r"half_width / 0\.8|^math\.ceil|1000 \+ total": "The interval is still narrow enough.",
+    },
+}
