@@ -242,10 +242,9 @@ def laundry_threshold(answers: Any) -> str:
     others = 0.5 * pi @ q + 8 * on + 600 * switches
     cost = others + 2 * pi @ np.maximum(q - 15, 0)
     traps = {
-        "The storage cost seems to be missing.": others,
         "The running cost seems to be missing.": cost - 8 * on,
-        "That seems to pay for storage once per period. Pay it for every bag above 15.": (
-            others + 2 * pi[16:].sum()
+        "The storage cost seems to be missing or too small. Pay it for every bag above 15.": (
+            others + pi[16:].sum()  # halfway between no storage cost and 2 per crowded period
         ),
         "That seems to pay for the storage of every bag when Q is above 15. Pay it only for the "
         "bags above 15.": others + 2 * pi[16:] @ q[16:],
