@@ -115,3 +115,10 @@ WRONG = [
     ("two_flights", flights(14, 1000, pair=False), "but not the service times"),
     ("two_flights", {"desks": 14, "good_days": 0.8, "mean_longest_wait": 8}, "at least 4000"),
 ]
+
+EQUIVALENT = {
+    "two_flights": {
+        r"ignores rng|seed=1": "Other random numbers give an estimate that is just as valid.",
+        r"^range\(4000\)": "Another number of days, whose estimates are still within the margins.",
+    },
+}
