@@ -125,7 +125,7 @@ def welch_averages(customer_means: Any, moving_average: Any) -> Findings:
         }
         yield gives(customer_means, (runs,), runs.mean(axis=0), traps)
     long = [1, 4, 2.5, 8, 7, 7, 12, 9.5, 10, 14, 9, 11, 13]
-    for values, w in [([1, 5, 3, 10, 8, 7], 1), (long[:9], 2), (long, 3), ([4, 1, 6.5], 0)]:
+    for values, w in [([1, 5, 3, 10, 8, 7.5], 1), (long[:9], 2), (long, 3), ([4, 1, 6.5], 0)]:
         places = range(len(values) - w)
         parts = [values[max(k - w, 0) : min(2 * k, k + w) + 1] for k in places]
         cut_off = [values[max(k - w, 0) : k + w + 1] for k in places]
