@@ -243,8 +243,9 @@ def laundry_threshold(answers: Any) -> str:
     cost = others + 2 * pi @ np.maximum(q - 15, 0)
     traps = {
         "The running cost seems to be missing.": cost - 8 * on,
-        "The storage cost seems to be missing or too small. Pay it for every bag above 15.": (
-            others + pi[16:].sum()  # halfway between no storage cost and 2 per crowded period
+        "The storage cost seems to be missing.": others,
+        "That seems to pay for storage once per period. Pay it for every bag above 15.": (
+            others + 2 * pi[16:].sum()
         ),
         "That seems to pay for the storage of every bag when Q is above 15. Pay it only for the "
         "bags above 15.": others + 2 * pi[16:] @ q[16:],
@@ -264,10 +265,10 @@ def laundry_threshold(answers: Any) -> str:
         ),
         cost_per_period=Part(
             cost,
-            "Simulate your own threshold with all four costs, in a run with some thousands of "
+            "Simulate your own threshold with all four costs, in a run with many thousands of "
             "cycles. The fluid approximation is not accurate enough here.",
-            {why: wrong for why, wrong in traps.items() if abs(wrong - cost) > 1},
-            within=0.5,  # wider than the 0.3 asked, so that chance fails no run of enough length
+            {why: wrong for why, wrong in traps.items() if abs(wrong - cost) > 0.6},
+            within=0.3,  # wider than the 0.2 asked, so that chance fails no run of enough length
         ),
     )
     return (

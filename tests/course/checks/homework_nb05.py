@@ -117,7 +117,7 @@ WRONG = [
     ("laundry_threshold", fluid_laundry(20), "not accurate enough"),
     ("laundry_threshold", fluid_laundry(26), "not accurate enough"),
     ("laundry_threshold", laundry(21, storage=lambda q: 0), "storage cost seems to be missing"),
-    ("laundry_threshold", laundry(21, storage=lambda q: 2 * (q > 15)), "missing or too small"),
+    ("laundry_threshold", laundry(21, storage=lambda q: 2 * (q > 15)), "once per period"),
     ("laundry_threshold", laundry(21, storage=lambda q: 2 * q * (q > 15)), "only for the bags"),
     ("laundry_threshold", laundry(21, running=0), "running cost seems to be missing"),
     ("laundry_threshold", {"threshold": 21.5, "cost_per_period": 31.5}, "whole number"),
