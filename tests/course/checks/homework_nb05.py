@@ -129,5 +129,6 @@ EQUIVALENT = {
     "laundry_threshold": {
         r"seed=1": "Any random numbers will do.",
         r"^range\(": "Another grid of thresholds also has one near the minimum.",
+        r"→ 2 \+ np": "A mistake that gives the right numbers: about 2 bags are stored on average.",
     },
 }
