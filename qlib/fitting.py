@@ -1,7 +1,7 @@
 """Which distribution could these times have come from?
 
 Each candidate family is fitted by maximum likelihood, with its start held at 0, and the fits are
-ranked by their KS distance from the sample. A fitted distribution has been bent towards its own
+ranked by their KS statistic from the sample. A fitted distribution has been bent towards its own
 sample, so the usual KS p-value flatters it. An honest one comes from simulation: draw many
 samples from the fit, fit each afresh, and count how often the distance is as large as ours.
 """
@@ -33,7 +33,7 @@ class Fits:
 
     @property
     def best(self) -> Any:
-        """The frozen distribution with the smallest KS distance."""
+        """The frozen distribution with the smallest KS statistic."""
         return self.distributions[self.table.index[0]]
 
     def __repr__(self) -> str:

@@ -1,7 +1,7 @@
 """Looking at a sample: its empirical CDF, its distance from a distribution, and merged streams.
 
-The empirical CDF (ECDF) at x is the share of the sample that is x or less. It is a staircase
-with a step at each distinct value. The Kolmogorov-Smirnov (KS) distance is the largest vertical
+The empirical CDF (ECDF) at x is the fraction of the sample that is x or less. It is a staircase
+with a step at each distinct value. The Kolmogorov-Smirnov (KS) statistic is the largest vertical
 gap between that staircase and the CDF of a distribution.
 """
 
@@ -43,7 +43,7 @@ def ks_distance(sample: ArrayLike, distribution: Any) -> float:
             f"but it is {validate.shown(distribution)}."
         )
     # Between steps the ECDF is flat and the CDF can only rise, so the gap is largest at a step:
-    # either at its top, or at its foot, an instant before the value is reached.
+    # either at the value itself, or at its left limit.
     feet = np.concatenate([[0], tops[:-1]])
     just_before, at = adapters.cdf_around(adapters.adapted(distribution), values)
     gaps = np.abs([tops - at, feet - just_before])

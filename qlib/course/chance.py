@@ -99,7 +99,10 @@ def expect_seeded(
     how = "Draw every random number from the `rng` that the function is given: use its methods, "
     how += "or give scipy's `rvs` the argument `random_state=rng`."
     if by == SEED:
-        how = "Pass `seed` on, inside the function, to whatever draws the random numbers."
+        how = (
+            "Inside the function, use the argument `seed` to make the random numbers, for example "
+            "with `np.random.default_rng(seed)`."
+        )
     if not same(again, first, 0):
         raise NotYet(f"The same seed gave two different results, so no run can be repeated. {how}")
     for k, part in enumerate(first):

@@ -68,7 +68,8 @@ def call(function: Any, *args: Any, returns: bool = True) -> Any:
     if returns and result is None:
         raise NotYet(
             f"{call_text(function, *before)} gave `None`. A function does that if it has no "
-            "`return`, or if it returns `x.sort()`, which sorts in place."
+            "`return`: printing a result does not return it. (`x.sort()` also gives `None`, "
+            "because it sorts in place.)"
         )
     if advice := _brackets_missing(result):
         raise NotYet(f"{call_text(function, *before)} gave {shown(result)}.{advice}")

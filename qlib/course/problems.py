@@ -74,6 +74,7 @@ def expect_parts(answers: Any, **parts: Part) -> None:
     """Require a dict with the right answer to each part. Register the checker as `partial`."""
     answers = as_dict(answers, parts)
     lines, right = [], 0
+    said: dict[str, str] = {}  # each explanation, and the first part that got it
     for name, part in parts.items():
         got = answers[name]
         if got is ... or (is_list(got) and any(item is ... for item in got)):
@@ -82,6 +83,9 @@ def expect_parts(answers: Any, **parts: Part) -> None:
             lines.append(f"`{name}` is right.")
             right += 1
         else:
-            lines.append(f"`{name}` is not right: you gave {shown(got)}. {part.advice(got)}")
+            advice = part.advice(got)
+            if said.setdefault(advice, name) != name:
+                advice = f"The advice for `{said[advice]}` applies here too."
+            lines.append(f"`{name}` is not right: you gave {shown(got)}. {advice}")
     if right < len(parts):
         raise NotYet(lines[0] if len(lines) == 1 else "\n\n- " + "\n- ".join(lines))

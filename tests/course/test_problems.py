@@ -63,3 +63,9 @@ def test_the_reply_goes_through_every_part_and_gives_no_value_away():
 def test_a_trap_that_gives_the_right_value_is_the_authors_mistake():
     with pytest.raises(ValueError, match="gives the right answer"):
         Part(2.0, "Add.", {"You multiplied.": 2.01})
+
+
+def test_one_explanation_is_given_once():
+    with pytest.raises(NotYet, match="advice for `a` applies here too") as refusal:
+        expect_parts({"a": 0.653, "b": 0.653}, a=FRACTION, b=FRACTION)
+    assert str(refusal.value).count("complement") == 1

@@ -133,5 +133,5 @@ def test_the_tests_of_its_assignments_are_on_record(path):
     checks = [stubs.split_check(c["code"]) for c in recorded(path) if stubs.blocks(c["code"])]
     calls = [(name, ast.unparse(call)[:-1] + ", strict=True)") for _, name, call in checks]
     tests = list(revisions.earlier_tests(*files.worked_notebooks([path.stem]))[1].items())
-    further = {"01": 1, "03": 1, "05": 1, "07": 2, "08": 1}.get(path.stem, 0)  # exercises that earned no point
+    further = {"01": 1, "03": 1, "05": 1, "07": 2, "08": 1}.get(path.stem, 0)  # without points
     assert tests == calls[: len(calls) - further]

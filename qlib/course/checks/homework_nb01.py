@@ -237,10 +237,10 @@ def bicycle_workshop(answers: Any) -> str:
         ),
     }
     wrong_gaps = {
-        "That makes the interarrival times with −β ln U. The distribution is correct, but the run "
-        "is a different one. Use 1 − U.": -10 * np.log(for_gaps),
-        "That has interarrival times in hours and service times in minutes. Use minutes for "
-        "both.": gaps / 60,
+        "It looks as if you used −β ln U. The distribution is then correct, but the run is a "
+        "different one. Use 1 − U.": -10 * np.log(for_gaps),
+        "It looks as if your interarrival times are in hours and your service times in minutes. "
+        "Use minutes for both.": gaps / 60,
         "That uses a mean interarrival time of 6 minutes, but 6 is the rate per hour.": 0.6 * gaps,
     }
     run = qlib.serve(np.cumsum(gaps), services)
@@ -259,8 +259,8 @@ def bicycle_workshop(answers: Any) -> str:
         ),
         mean_wait=Part(
             run.wait.mean(),
-            "Make the times in minutes from the given uniform numbers, and use Lindley's "
-            "recursion. Give the mean to at least two decimals.",
+            "Make the times in minutes from the given uniform numbers, and then calculate each "
+            "customer's waiting time. Give the mean to at least two decimals.",
             {why: times.mean() for why, times in waits.items()},
             within=0.011,
         ),

@@ -16,8 +16,8 @@ WRONG = [
     ("arrivals_per_hour", 0.25, "in a minute"),
     ("arrivals_per_hour", 4 / 60, "Swap the two numbers"),
     ("arrivals_per_hour", "fifteen", "How many periods"),
-    ("seeded_rolls", lambda seed: shared.integers(1, 7, 10), "inside the function"),
-    ("seeded_rolls", lambda seed: default_rng(1).integers(1, 7, 10), "Pass `seed` on"),
+    ("seeded_rolls", lambda seed: shared.integers(1, 7, 10), "Inside the function"),
+    ("seeded_rolls", lambda seed: default_rng(1).integers(1, 7, 10), "use the argument `seed`"),
     (
         "seeded_rolls",
         lambda seed: default_rng(seed).integers(1, 6, 10),
