@@ -86,6 +86,8 @@ def expect_parts(answers: Any, **parts: Part) -> None:
             advice = part.advice(got)
             if said.setdefault(advice, name) != name:
                 advice = f"The advice for `{said[advice]}` applies here too."
+            elif advice == part.method and len(said) > 1:
+                advice += " If you used a wrong result from an earlier part, correct that first."
             lines.append(f"`{name}` is not right: you gave {shown(got)}. {advice}")
     if right < len(parts):
         raise NotYet(lines[0] if len(lines) == 1 else "\n\n- " + "\n- ".join(lines))

@@ -69,3 +69,10 @@ def test_one_explanation_is_given_once():
     with pytest.raises(NotYet, match="advice for `a` applies here too") as refusal:
         expect_parts({"a": 0.653, "b": 0.653}, a=FRACTION, b=FRACTION)
     assert str(refusal.value).count("complement") == 1
+
+
+@pytest.mark.parametrize(("first", "warned"), [(0.347, False), (0.9, True)])
+def test_a_mistake_may_come_from_an_earlier_part(first, warned):
+    with pytest.raises(NotYet) as refusal:
+        expect_parts({"a": first, "b": 7}, a=FRACTION, b=COUNT)
+    assert str(refusal.value).count("earlier part") == warned
