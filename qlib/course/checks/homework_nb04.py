@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import qlib
-from qlib.course.exercises import exercise
+from qlib.course.exercises import NotYet, exercise
 from qlib.course.forms import as_dict, same
 from qlib.course.problems import Part, expect_parts
 
@@ -23,8 +23,9 @@ def repair_times_ks(answers: Any) -> str:
     sample = np.array([33, 6, 58, 26, 41, 29])
     model, heights = qlib.exponential(mean=20), np.arange(1, 7) / 6
     cdf = model.cdf(np.sort(sample))
-    expect_parts(
+    _expect_decisions(
         answers,
+        {"c_rejected": "b_ks_statistic"},
         a_empirical_cdf=Part(
             4 / 6,
             "Count the values that are at most 33, and divide by the size of the sample.",
@@ -213,7 +214,57 @@ def help_desk_poisson_counts(answers: Any) -> str:
             },
         ),
     )
-    return "One rate gives both the Poisson counts and the exponential interarrival times."
+    return (
+        "Compare your explanation with this one: there are many independent employees, and each "
+        "makes a very small fraction of the calls, so the Palm–Khintchine theorem applies."
+    )
+
+
+@exercise("museum_count_dispersion", "visitors to a museum", partial=True)
+def museum_count_dispersion(answers: Any) -> str:
+    counts = np.array([2, 11, 4, 0, 9, 3, 13, 5, 1, 12])
+    mean, variance = counts.mean(), counts.var(ddof=1)
+    by_n = "That divides the sum of squares by n. The sample variance divides it by n − 1."
+    _expect_decisions(
+        answers,
+        {"d_rejected": "c_index_of_dispersion"},
+        a_arrival_rate=Part(
+            4 * mean,
+            "Divide the total number of visitors by the total time, in hours.",
+            {
+                "That is the mean count in 15 minutes. Give the rate per hour.": mean,
+                "That is the rate per minute. Give the rate per hour.": mean / 15,
+            },
+        ),
+        b_sample_variance=Part(
+            variance,
+            "Add the squared differences between the counts and their mean, and divide by n − 1.",
+            {
+                by_n: counts.var(),
+                "That is the standard deviation. The variance is its square.": variance**0.5,
+                "That is the variance of the Poisson model. Use the ten counts.": mean,
+            },
+        ),
+        c_index_of_dispersion=Part(
+            variance / mean,
+            "Divide the sample variance of the counts by their mean.",
+            {
+                by_n: counts.var() / mean,
+                "That divides by the rate per hour. Divide by the mean count of one interval.": (
+                    variance / (4 * mean)
+                ),
+                "That uses the standard deviation. Use the variance.": variance**0.5 / mean,
+                "That is the mean divided by the variance. Exchange the two.": mean / variance,
+            },
+        ),
+        d_rejected=Part(
+            True, "Give `True` if the index is outside the given range, and `False` if not."
+        ),
+    )
+    return (
+        "The counts vary more than Poisson counts. Possible reasons are visitors who come in "
+        "groups, and an arrival rate that changes with time."
+    )
 
 
 @exercise("charging_stations_ks", "three charging stations", partial=True)
@@ -226,32 +277,26 @@ def charging_stations_ks(answers: Any) -> str:
     }
     keys = [f"{name}_{part}" for name in stations for part in ("statistic", "rejected")]
     given, model, parts = as_dict(answers, keys), qlib.exponential(mean=5), {}
-    for name, gaps in stations.items():
+    method = (
+        "Compare the interarrival times with the exponential distribution that the planner's "
+        "assumption gives, in minutes. Give at least three decimals."
+    )
+    for name, record in stations.items():
         # It is just as valid to start at the first arrival as at time 0.
-        if same(given[f"{name}_statistic"], qlib.ks_distance(gaps[1:], model), THREE_DECIMALS):
-            gaps = gaps[1:]
+        got, samples = given[f"{name}_statistic"], [record, record[1:]]
+        later = same(got, qlib.ks_distance(record[1:], model), THREE_DECIMALS)
+        gaps = record[1:] if later else record
         statistic = qlib.ks_distance(gaps, model)
-        values, heights = qlib.ecdf(gaps)
         traps = {
-            "That tests the arrival times. Test the differences between them.": (
-                qlib.ks_distance(np.cumsum(gaps), model)
-            ),
-            "That uses a rate of 12 per minute. The planner's rate is per hour.": (
-                qlib.ks_distance(gaps, qlib.exponential(rate=12))
-            ),
-            "That uses a mean of 12 minutes. The number 12 is a rate per hour.": (
-                qlib.ks_distance(gaps, qlib.exponential(mean=12))
-            ),
-            "That estimates the rate from the record. Use the rate that the planner assumes.": (
-                qlib.ks_distance(gaps, qlib.exponential(mean=gaps.mean()))
-            ),
-            NO_LEFT_LIMITS: max(abs(heights - model.cdf(values))),
-            "That is rounded too much. Give at least three decimals.": round(statistic, 2),
+            why: wrong
+            for sample in samples
+            for why, wrong in _station_mistakes(sample).items()
+            if same(got, wrong, THREE_DECIMALS)
         }
+        traps[method] = round(statistic, 1)  # a guess must not learn that it is close
         parts[f"{name}_statistic"] = Part(
             statistic,
-            "Compare the interarrival times with the exponential distribution that the planner's "
-            "assumption gives, in minutes.",
+            method,
             {why: x for why, x in traps.items() if not same(x, statistic, THREE_DECIMALS)},
             within=THREE_DECIMALS,
         )
@@ -260,5 +305,45 @@ def charging_stations_ks(answers: Any) -> str:
             "Give `True` if the KS statistic is above the critical value for the size of this "
             "sample, and `False` if not.",
         )
-    expect_parts(given, **parts)
-    return "The test can detect a wrong shape of the distribution, and also a wrong rate."
+    decisions = {f"{name}_rejected": f"{name}_statistic" for name in stations}
+    _expect_decisions(given, decisions, **parts)
+    return (
+        "At the north station the arrivals are too regular, and at the south station the rate is "
+        "too high. The east record agrees with the assumption, but this does not prove it."
+    )
+
+
+def _station_mistakes(gaps: np.ndarray) -> dict[str, float]:
+    """Return the statistic that each usual mistake gives for these interarrival times."""
+    model, (values, heights) = qlib.exponential(mean=5), qlib.ecdf(gaps)
+    return {
+        "That tests the arrival times. Test the differences between them.": (
+            qlib.ks_distance(np.cumsum(gaps), model)
+        ),
+        "That uses a rate of 12 per minute. The planner's rate is per hour.": (
+            qlib.ks_distance(gaps, qlib.exponential(rate=12))
+        ),
+        "That uses a mean of 12 minutes. The number 12 is a rate per hour.": (
+            qlib.ks_distance(gaps, qlib.exponential(mean=12))
+        ),
+        "That estimates the rate from the record. Use the rate that the planner assumes.": (
+            qlib.ks_distance(gaps, qlib.exponential(mean=gaps.mean()))
+        ),
+        NO_LEFT_LIMITS: max(abs(heights - model.cdf(values))),
+        "That is rounded too much. Give at least three decimals.": (
+            round(qlib.ks_distance(gaps, model), 2)
+        ),
+    }
+
+
+def _expect_decisions(answers: Any, decisions: dict[str, str], /, **parts: Part) -> None:
+    """Like `expect_parts`, but judge each decision only when its statistic is right."""
+    given, notes = as_dict(answers, parts), ""
+    for decision, statistic in decisions.items():
+        if not parts[statistic].agrees(given[statistic], parts[statistic].value):
+            del parts[decision]
+            notes += f"\n- `{decision}` will be checked when `{statistic}` is right."
+    try:
+        expect_parts(given, **parts)
+    except NotYet as reply:
+        raise NotYet(f"{reply}{notes}") from None

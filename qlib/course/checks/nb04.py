@@ -311,7 +311,7 @@ def poisson_shares(poisson_shares: Any) -> Findings:
             "Those are cumulative probabilities. Use `pmf`.": np.cumsum(wanted),
         }
         yield gives(poisson_shares, (rate, width, largest), wanted, traps)
-    return "These probabilities add up to less than 1, because a Poisson count has no upper limit."
+    return "These probabilities add up to less than 1, because larger counts are also possible."
 
 
 def _sorted_ecdf(ecdf: Any) -> Iterator[Finding]:

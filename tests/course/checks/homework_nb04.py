@@ -57,22 +57,38 @@ HELP_DESK = {
     "d_no_call": callers(15).pmf(0) / callers(10).pmf(0),
 }
 
+visitors = [2, 11, 4, 0, 9, 3, 13, 5, 1, 12]
+pearson = stats.chisquare(visitors)  # its statistic is n − 1 times the index of dispersion
+MUSEUM = {
+    "a_arrival_rate": sum(visitors) / 2.5,
+    "b_sample_variance": np.mean(
+        [(a - b) ** 2 / 2 for a, b in itertools.combinations(visitors, 2)]
+    ),
+    "c_index_of_dispersion": pearson.statistic / 9,
+    "d_rejected": pearson.pvalue < 0.025,
+}
+
 
 def stations(sample=lambda times: np.diff(times, prepend=0), mean=lambda gaps: 5):
     records, answers = np.random.default_rng(1), {}
     drawn = records.gamma(3, 5 / 3, 120), records.exponential(5, 60), records.exponential(3.3, 200)
     for name, gaps in zip(["north", "east", "south"], drawn, strict=True):
-        test = stats.kstest(sample(np.cumsum(gaps)), stats.expon(scale=mean(gaps)).cdf)
+        tested = sample(np.cumsum(gaps))
+        test = stats.kstest(tested, stats.expon(scale=mean(tested)).cdf)
         answers[f"{name}_statistic"] = round(test.statistic, 3)
         answers[f"{name}_rejected"] = test.pvalue < 0.05
     return answers
 
+
+GUESS = stations() | {"north_statistic": 0.3, "east_statistic": 0.1, "south_statistic": 0.2}
+FITTED_EAST = {"east_statistic": stations(np.diff, np.mean)["east_statistic"]}
 
 RIGHT = [
     ("repair_times_ks", REPAIRS),
     ("tram_residual_time", TRAM),
     ("sensors_superposition", SENSORS),
     ("help_desk_poisson_counts", HELP_DESK),
+    ("museum_count_dispersion", MUSEUM),
     ("charging_stations_ks", stations()),
     ("charging_stations_ks", stations(sample=np.diff)),
 ]
@@ -93,6 +109,19 @@ WRONG = [
     ("help_desk_poisson_counts", HELP_DESK | {"b_at_least_two": 0.456}, "more than 2"),
     ("help_desk_poisson_counts", HELP_DESK | {"c_standard_deviation": 48}, "square root"),
     ("help_desk_poisson_counts", HELP_DESK | {"d_no_call": 0.223}, "in 15 minutes"),
+    (
+        "repair_times_ks",
+        REPAIRS | {"b_ks_statistic": 0.394, "c_rejected": False},
+        "`c_rejected` will be checked when `b_ks_statistic` is right",
+    ),
+    ("museum_count_dispersion", MUSEUM | {"a_arrival_rate": 6}, "mean count in 15 minutes"),
+    ("museum_count_dispersion", MUSEUM | {"b_sample_variance": 21}, "divides it by n − 1"),
+    ("museum_count_dispersion", MUSEUM | {"c_index_of_dispersion": 0.972}, "of one interval"),
+    ("museum_count_dispersion", MUSEUM | {"d_rejected": False}, "outside the given range"),
+    ("charging_stations_ks", GUESS, "`north_rejected` will be checked when"),
+    ("charging_stations_ks", stations() | {"east_statistic": 0.1}, "`0.1`. Compare the"),
+    ("charging_stations_ks", stations() | {"east_statistic": 0.12}, "rounded too much"),
+    ("charging_stations_ks", stations() | FITTED_EAST, "estimates the rate"),
     ("charging_stations_ks", stations(sample=list), "tests the arrival times"),
     ("charging_stations_ks", stations(mean=np.mean), "estimates the rate"),
     ("charging_stations_ks", stations(mean=lambda gaps: 12), "mean of 12 minutes"),
