@@ -51,8 +51,9 @@ def choice(label: str, options: Iterable[Any], value: Any = None) -> widgets.Wid
         **chosen,
         description=label,
         style={"description_width": "initial", "button_width": "auto"},
-        layout={"width": "auto", "grid_column": "1 / -1" if wide else None},
-    )
+        # Not grid_column, which ipywidgets erases in the browser while grid_area is unset.
+        layout={"margin": "2px", "grid_area": "auto / 1 / auto / -1" if wide else None},
+    ).add_class("widget-inline-hbox")  # puts the label beside the buttons, as a slider has it
 
 
 def _look(label: str) -> dict[str, Any]:

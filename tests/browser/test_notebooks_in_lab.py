@@ -63,6 +63,19 @@ def test_dragging_a_slider_changes_the_picture(browser, server, copy_of):
             assert lab.alternative_text(page, index) in output.aria_snapshot()
 
 
+def test_named_options_are_one_row_of_buttons_that_redraw(browser, server, copy_of):
+    source = """from qlib.display import choice, explore
+names = {f"option {k}": k for k in range(1, 7)}
+explore(lambda ax, k: ax.plot([0, k]), "A line.", k=choice("Choose", names))"""
+    with lab.open_notebook(browser, server, copy_of("00")) as page:
+        output = lab.edit_and_run(page, lab.cells_with(page, "import qlib")[0], source)
+        picture, buttons = output.locator("img"), output.locator(".widget-toggle-button")
+        before = picture.get_attribute("src")
+        assert len({buttons.nth(k).bounding_box()["y"] for k in range(6)}) == 1
+        buttons.last.click()
+        lab.wait_until(page, "([img, old]) => img.src != old", [picture.element_handle(), before])
+
+
 def test_the_animation_plays(browser, server, copy_of):
     with lab.open_notebook(browser, server, copy_of("00")) as page:
         lab.run_all(page)
