@@ -14,7 +14,6 @@ from qlib.course.showing import code, shown
 from qlib.intervals import Interval
 from qlib.schedules import on_duty
 
-HOURS = "That is the time in hours. Multiply it by 60 to get minutes."
 CONCLUSION = (
     'Look at where the interval for the difference lies. Write `"shorter"` if all of it is below '
     '0, `"longer"` if all of it is above 0, and `"unclear"` if it contains 0.'
@@ -57,8 +56,8 @@ def post_office_routing(answers: Any) -> str:
         ),
         c_parcel_change=Part(
             change[parcel].mean(),
-            "Find the mean waiting time of the two parcel customers under each policy, and "
-            "subtract.",
+            "This part follows from (a) and (b), so those must be right first. Then find the mean "
+            "waiting time of the two parcel customers under each policy, and subtract.",
             {
                 "That is separate minus shared.": -change[parcel].mean(),
                 "That is the change in the total. Divide it by the number of parcel customers.": (
@@ -76,21 +75,19 @@ def post_office_routing(answers: Any) -> str:
 def two_agents_pooled(answers: Any) -> str:
     cards, loans, pooled = 60 * 0.8 / (10 - 8), 60 * 0.4 / (10 - 4), 60 * 0.45 / (20 - 12)
     overall = (8 * cards + 4 * loans) / 12
-    residence = "That is the mean residence time. The waiting time does not include the service."
     expect_parts(
         answers,
         a_mean_wait_cards=Part(
             cards,
             "These calls form an M/M/1 queue, whose mean waiting time is ρ / (μ − λ).",
-            {HOURS: cards / 60, residence: cards + 6, "That is the value for loans.": loans},
+            {**_call_traps("for cards", cards), "That is the value for loans.": loans},
         ),
         b_mean_wait_separate=Part(
             overall,
             "Find the mean waiting time of each class. Multiply each mean by the fraction of the "
             "calls that belong to its class, and add the results.",
             {
-                HOURS: overall / 60,
-                residence: overall + 6,
+                **_call_traps("with separate agents", overall),
                 "That gives both classes the same weight, but there are twice as many calls "
                 "about cards.": (cards + loans) / 2,
                 "That is the value for 6 calls per hour at each agent. The two agents have "
@@ -101,8 +98,7 @@ def two_agents_pooled(answers: Any) -> str:
             pooled,
             "The mean waiting time is C / (cμ − λ), where λ is the total arrival rate.",
             {
-                HOURS: pooled / 60,
-                residence: pooled + 6,
+                **_call_traps("with shared agents", pooled),
                 "That is the mean for the calls that have to wait. Multiply it by the probability "
                 "of waiting.": pooled / 0.45,
                 "That is the value for one agent who works twice as fast. Use the given "
@@ -212,7 +208,15 @@ def ambulance_paired_t(answers: Any) -> str:
             },
         ),
         d_conclusion_95=Part("shorter", CONCLUSION),
-        e_conclusion_99=Part("unclear", f"Calculate the new half-width. {CONCLUSION}"),
+        e_half_width_99=Part(
+            4.032 * error,
+            "Use the same s and n as for the 95% interval, with the new critical value.",
+            {
+                "That is the half-width of the 95% interval.": 2.571 * error,
+                "That is 4.032 × s. Divide it by √n.": 4.032 * sd,
+            },
+        ),
+        f_conclusion_99=Part("unclear", f"Use the new half-width. {CONCLUSION}"),
     )
     return "A higher confidence level gives a wider interval, so it needs stronger evidence."
 
@@ -280,6 +284,15 @@ def evening_flight_policy(policy: Any, answers: Any) -> str:
         f"time {said[words[E]]} for economy passengers, and it {said[words[B]]} for business "
         "passengers."
     )
+
+
+def _call_traps(which: str, wait: float) -> dict[str, float]:
+    """Return the two usual mistakes in a mean waiting time of the telephone calls."""
+    return {
+        f"That is the value {which} in hours. Multiply it by 60 to get minutes.": wait / 60,
+        f"That is the mean residence time {which}. The waiting time does not include the "
+        "service.": wait + 6,
+    }
 
 
 def _evenings(policy: dict[str, Any]) -> list[qlib.checkin.CheckinRun]:

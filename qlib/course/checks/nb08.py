@@ -361,7 +361,7 @@ def _try_tests(tests: Any, bugs: Mapping[str, broken.Rules]) -> str:
     if escaped:
         raise NotYet(
             f"Your tests pass on a correct simulator, but they do not detect {len(escaped)} of "
-            f"the {len(bugs)} bugs. Add a case that fails on:\n{''.join(escaped)}"
+            f"the {len(bugs)} bugs. Add cases that detect these bugs:\n{''.join(escaped)}"
         )
     for test in tests:
         errors = (fails(test, wrong) for wrong in [broken.nonsense, *faulty.values()])

@@ -35,6 +35,7 @@ AGENTS = {
     "b_mean_wait_separate": 60 * (mean_queue(8, 1) + mean_queue(4, 1)) / 12,
     "c_mean_wait_shared": 60 * mean_queue(12, 2) / 12,
 }
+RESIDENCES = {part: wait + 6 for part, wait in AGENTS.items()}
 
 
 def variance_of_difference(correlation):
@@ -64,7 +65,8 @@ AMBULANCE = {
     "b_standard_deviation": (low + high) / 2 / weeks.statistic * np.sqrt(6),
     "c_half_width": (high - low) / 2,
     "d_conclusion_95": conclusion(weeks),
-    "e_conclusion_99": conclusion(weeks, 0.01),
+    "e_half_width_99": np.ptp(weeks.confidence_interval(0.99)) / 2,
+    "f_conclusion_99": conclusion(weeks, 0.01),
 }
 
 unit = np.resize([1, -1], 400) / qlib.confidence_interval(np.resize([1, -1], 400)).half_width
@@ -129,6 +131,8 @@ WRONG = [
     ("post_office_routing", POST | {"b_waits_shared": [0, 0, 3, 4, 5, 3]}, "waited longest"),
     ("post_office_routing", POST | {"a_waits_separate": [0, 5, 11, 3, 7, 15]}, "services start"),
     ("post_office_routing", POST | {"c_parcel_change": -3.5}, "separate minus shared"),
+    ("post_office_routing", POST | {"c_parcel_change": 3}, "follows from (a) and (b)"),
+    ("two_agents_pooled", RESIDENCES, "residence time with shared agents"),
     ("two_agents_pooled", AGENTS | {"b_mean_wait_separate": 14}, "same weight"),
     ("two_agents_pooled", AGENTS | {"c_mean_wait_shared": 0.0563}, "in hours"),
     ("warehouse_covariance", WAREHOUSE | {"a_variance_independent": -9}, "never negative"),
@@ -137,7 +141,8 @@ WRONG = [
     ("warehouse_covariance", WAREHOUSE | {"d_covariance": 6}, "Check the sign"),
     ("ambulance_paired_t", AMBULANCE | {"b_standard_deviation": 0.535}, "divides by n."),
     ("ambulance_paired_t", AMBULANCE | {"c_half_width": 0.469}, "uses 1.96"),
-    ("ambulance_paired_t", AMBULANCE | {"e_conclusion_99": "shorter"}, "new half-width"),
+    ("ambulance_paired_t", AMBULANCE | {"e_half_width_99": 0.616}, "of the 95% interval"),
+    ("ambulance_paired_t", AMBULANCE | {"f_conclusion_99": "shorter"}, "new half-width"),
     ("port_overlapping_intervals", PORT | {"b_half_width": 4.4}, "Add their squares"),
     ("port_overlapping_intervals", PORT | {"c_conclusion": "unclear"}, "by the overlap"),
 ] + [
