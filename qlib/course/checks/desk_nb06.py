@@ -100,7 +100,7 @@ def booked_arrivals(booked_arrivals: Any) -> str:
                 "independently of the others."
             )
     expect_seeded(booked_arrivals, 5, 120, parts=lambda times: [list(times)])
-    return "These times behave like a Poisson process whose total number of arrivals is known."
+    return "The passengers choose their times independently, so some arrive close together."
 
 
 @exercise("queues_met", "the queue lengths that passengers see")

@@ -59,7 +59,7 @@ def heap_by_hand(answers: Any) -> str:
             {
                 "That is the number of levels. Each swap moves the event from one level to the "
                 "next, and the event starts on the lowest level.": 13,
-                "The new event is compared only with its parents, not with every event.": 5000,
+                "The new event is compared only with the items on its path to the root.": 5000,
             },
         ),
     )
@@ -135,16 +135,15 @@ def two_analysers_mg1(answers: Any) -> str:
                 _wait(rate, mean, sd**2) + mean
             ),
             EXPONENTIAL: _wait(rate, mean, 2 * mean**2) + mean,
-        }
-        if sd > 1:  # with a small standard deviation, these mistakes change the result too little
-            traps[NO_VARIANCE] = _wait(rate, mean, mean**2) + mean
-            traps["Square the standard deviation to get the variance."] = (
+            NO_VARIANCE: _wait(rate, mean, mean**2) + mean,
+            "Square the standard deviation to get the variance.": (
                 _wait(rate, mean, sd + mean**2) + mean
-            )
+            ),
+        }
         method = "Find E[S²] = Var[S] + E[S]², use the Pollaczek–Khinchine formula with the "
         return Part(wait + mean, method + "arrival rate per minute, and add E[S].", traps)
 
-    a, b = residence(3.6, 6), residence(4.5, 0.5)
+    a, b = residence(3.6, 6), residence(4.5, 1.5)
     factor, square = _wait(rate, 3.6, 1), 3.6**2
     second = (b.value - 3.6) / factor
     expect_parts(
@@ -169,7 +168,7 @@ def two_analysers_mg1(answers: Any) -> str:
 
 @exercise("painting_robot_pasta", "a painting robot", partial=True)
 def painting_robot_pasta(answers: Any) -> str:
-    rate, mean, variance = 0.1, 6, 4**2 / 12
+    rate, mean, variance = 0.1, 6, 6**2 / 12
     rho, wait = rate * mean, _wait(rate, mean, variance + mean**2)
     expect_parts(
         answers,
@@ -178,7 +177,7 @@ def painting_robot_pasta(answers: Any) -> str:
             "Use the utilization law, ρ = λ E[S]. It is true for all distributions.",
             {
                 "That is the fraction of time in which the robot is idle.": 1 - rho,
-                "That uses the longest painting time. Use the mean.": 0.8,
+                "That uses the longest painting time. Use the mean.": 0.9,
             },
         ),
         b_fraction_waiting=Part(
@@ -203,7 +202,11 @@ def painting_robot_pasta(answers: Any) -> str:
             "applies. The variance of U[a, b] is (b − a)² / 12.",
             {
                 NO_VARIANCE: _wait(rate, mean, mean**2),
-                EXPONENTIAL: _wait(rate, mean, 2 * mean**2),
+                "That uses the standard deviation in place of the variance.": (
+                    _wait(rate, mean, variance**0.5 + mean**2)
+                ),
+                f"{EXPONENTIAL} It is also true under LIFO, because LIFO does not depend on the "
+                "service times.": _wait(rate, mean, 2 * mean**2),
                 RESIDENCE: wait + mean,
                 NO_TWO: 2 * wait,
                 ONLY_RESIDUAL: wait * (1 - rho),
@@ -330,7 +333,8 @@ def shortest_job_first(answers: Any) -> str:
         ),
         sjf_longest_wait=Part(
             sjf.max(),
-            "Take the largest of the 200 waiting times under shortest job first.",
+            "Record the start time minus the arrival time of every job, and take the maximum. Use "
+            "the same run as for the mean under shortest job first, and get that mean right first.",
             {
                 "That is the longest residence time. Leave out the service time.": (
                     np.max(sjf + services)
@@ -350,6 +354,20 @@ def shortest_job_first(answers: Any) -> str:
                 is_fifo: fifo.mean(),
                 "That is the value under shortest job first, so your test for 20 minutes is never "
                 "true. Use the clock to find how long a job has waited so far.": sjf.mean(),
+            },
+            within=0.011,
+        ),
+        mixed_longest_wait=Part(
+            mixed.max(),
+            "Use the same run as for the mean under the mixed rule, and get that mean right first. "
+            "Then take the maximum of its waiting times.",
+            {
+                "That is the longest residence time. Leave out the service time.": (
+                    np.max(mixed + services)
+                ),
+                "The rule does not guarantee 20 minutes. A job that has waited so long must still "
+                "wait for the job in service, and for all older jobs.": 20.0,
+                "That is the value under shortest job first. Use the mixed rule.": sjf.max(),
             },
             within=0.011,
         ),

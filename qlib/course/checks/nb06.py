@@ -138,7 +138,9 @@ def dd1_waits(predicted: dict[str, Any]) -> str:
         advice = "Make a hand table with the arrival, start and departure time of each job."
         got = as_dict(predicted, ["gap 3, service 2", "gap 2, service 3"])[name]
         expect_worked_out(f'The list for "{name}"', got, run.wait, advice, traps)
-    return "No job waits in the first case. In the second case, job k has a waiting time of k − 1."
+    return (
+        "No job waits in the first case. In the second, each job waits longer than the one before."
+    )
 
 
 @exercise("second_program_test", "a test against a second program")
@@ -186,7 +188,7 @@ def second_program_test(test_waits: Any, Job: Any) -> str:
                 f"Your test passes a simulator in which {mistake}. Use `assert`, and compare the "
                 "waiting time of every job with the waiting time from `qlib.serve`."
             )
-    return "Your test passes the correct simulator, and finds every mistake that the check tried."
+    return "Your test finds every mistake that the check tried."
 
 
 def _pushed(items: list[Any]) -> list[Any]:

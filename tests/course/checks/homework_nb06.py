@@ -43,21 +43,21 @@ PARCELS = {
     "d_mean_in_system": number,
 }
 
-steady = residence(1 / 6, 4.5, 0.5)
+steady = residence(1 / 6, 4.5, 1.5)
 ANALYSERS = {
     "a_mean_residence": residence(1 / 6, 3.6, 6),
     "b_mean_residence": steady,
     "c_standard_deviation": optimize.brentq(lambda sd: residence(1 / 6, 3.6, sd) - steady, 1, 6),
 }
 
-painting = qlib.uniform(low=4, high=8)
+painting = qlib.uniform(low=3, high=9)
 belt = qlib.simulate(qlib.constant(10), painting, customers=20_000, seed=1)
 poisson = qlib.simulate(qlib.exponential(mean=10), painting, customers=500_000, seed=1)
 ROBOT = {
     "a_fraction_busy": belt.summary().utilization,
     "b_fraction_waiting": np.mean(belt.wait > 0),
     "c_fraction_waiting": np.mean(poisson.wait > 0),
-    "d_mean_wait": in_system(0.1, np.arange(4.01, 8, 0.02), np.full(200, 1 / 200)) / 0.1 - 6,
+    "d_mean_wait": in_system(0.1, np.arange(3.015, 9, 0.03), np.full(200, 1 / 200)) / 0.1 - 6,
 }
 
 # The equations for what each class waits for, solved numerically.
@@ -87,7 +87,7 @@ def mixed(limit):
         late = waiting & (arrivals + limit < now)
         k = late.argmax() if late.any() else np.where(waiting, services, np.inf).argmin()
         starts[k], free = now, now + services[k]
-    return np.mean(starts - arrivals)
+    return starts - arrivals
 
 
 sjf = qlib.serve(arrivals, services, priorities=services)
@@ -96,7 +96,8 @@ CUTTER = {
     "fifo_mean_wait": round(qlib.serve(arrivals, services).wait.mean(), 2),
     "sjf_mean_wait": sjf.wait.mean(),
     "sjf_longest_wait": sjf.wait.max(),
-    "mixed_mean_wait": mixed(20),
+    "mixed_mean_wait": mixed(20).mean(),
+    "mixed_longest_wait": mixed(20).max(),
 }
 
 RIGHT = [
@@ -119,17 +120,22 @@ WRONG = [
     ("parcel_counter_mg1", PARCELS | {"d_mean_in_system": 1.27}, "mean queue length"),
     ("two_analysers_mg1", ANALYSERS | {"a_mean_residence": 7.55}, "Square the standard deviation"),
     ("two_analysers_mg1", ANALYSERS | {"a_mean_residence": 10.2}, "Add the mean service time"),
-    ("two_analysers_mg1", ANALYSERS | {"b_mean_residence": 6.83}, "Add the mean service time"),
-    ("two_analysers_mg1", ANALYSERS | {"c_standard_deviation": 4.45}, "waiting times equal"),
+    ("two_analysers_mg1", ANALYSERS | {"b_mean_residence": 7.5}, "Add the mean service time"),
+    ("two_analysers_mg1", ANALYSERS | {"b_mean_residence": 11.25}, "includes the variance"),
+    ("two_analysers_mg1", ANALYSERS | {"b_mean_residence": 11.8}, "Square the standard deviation"),
+    ("two_analysers_mg1", ANALYSERS | {"c_standard_deviation": 4.8}, "waiting times equal"),
     ("painting_robot_pasta", ROBOT | {"b_fraction_waiting": 0.6}, "not Poisson"),
     ("painting_robot_pasta", ROBOT | {"c_fraction_waiting": 0}, "close together"),
     ("painting_robot_pasta", ROBOT | {"d_mean_wait": 4.5}, "includes the variance"),
+    ("painting_robot_pasta", ROBOT | {"d_mean_wait": 4.72}, "uses the standard deviation"),
+    ("painting_robot_pasta", ROBOT | {"d_mean_wait": 9}, "also true under LIFO"),
     ("help_desk_priorities", HELP_DESK | {"a_mean_residual": 4.075}, "class 2 is exponential"),
     ("help_desk_priorities", HELP_DESK | {"b_class_waits": [7.09, 14.2, 37.8]}, "two factors"),
     ("help_desk_priorities", HELP_DESK | {"c_overall_wait": 39.8}, "equal weights"),
     ("help_desk_priorities", HELP_DESK | {"d_fifo_wait": 27}, "with priorities"),
     ("shortest_job_first", CUTTER | {"sjf_mean_wait": longest_first.wait.mean()}, "longest job"),
     ("shortest_job_first", CUTTER | {"sjf_mean_wait": sjf.residence.mean()}, "residence time"),
-    ("shortest_job_first", CUTTER | {"mixed_mean_wait": mixed(np.inf)}, "never true"),
-    ("shortest_job_first", CUTTER | {"mixed_mean_wait": mixed(0)}, "under FIFO"),
+    ("shortest_job_first", CUTTER | {"mixed_mean_wait": mixed(np.inf).mean()}, "never true"),
+    ("shortest_job_first", CUTTER | {"mixed_mean_wait": mixed(0).mean()}, "under FIFO"),
+    ("shortest_job_first", CUTTER | {"mixed_longest_wait": 20}, "does not guarantee"),
 ]
