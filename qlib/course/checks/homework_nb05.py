@@ -2,6 +2,7 @@
 
 import functools
 import math
+import numbers
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from qlib.course.problems import Part, expect_parts
 from qlib.discrete import serve
 
 LAUNDRY_THRESHOLDS = range(1, 101)
-GOOD_THRESHOLDS = range(18, 27)
-"""Those whose exact cost is at most 2.5% above the lowest: the 2% asked, and sampling error."""
+GOOD_THRESHOLDS = range(16, 22)
+"""Those whose exact cost is at most 2% above the lowest. The next ones are about 3% above it."""
 
 
 @exercise("laboratory_hysteresis", "a laboratory with a second analyser", partial=True)
@@ -129,6 +130,7 @@ def dock_markov_chain(answers: Any) -> str:
     departures = 0.8 * (1 - pi[0])
     blocked = 0.7 - departures
     order = "That lets the ships arrive before the service. Service comes first."
+    needs_b = "If (b) is not right, correct it first."
     expect_parts(
         answers,
         a_from_state_1=Part(
@@ -149,12 +151,13 @@ def dock_markov_chain(answers: Any) -> str:
             "Solve π = πP together with π₀ + π₁ + π₂ = 1. Give three significant figures.",
             {
                 order: _stationary(reversed_order),
-                "That uses the rows of P. The equation for a state uses its column.": [1 / 3] * 3,
+                "Equal probabilities do not satisfy π = πP here. If you calculated them, you may "
+                "have used the rows of P. The equation for a state uses its column.": [1 / 3] * 3,
             },
         ),
         c_mean_in_system=Part(
             pi @ [0, 1, 2],
-            "Multiply each state by its stationary probability, and add the results.",
+            f"{needs_b} Multiply each state by its stationary probability, and add the results.",
             {
                 "That leaves out the ship that is being repaired. Q counts every ship.": pi[2],
                 "That is the probability that the dock is not empty. State 2 has two ships.": (
@@ -164,8 +167,8 @@ def dock_markov_chain(answers: Any) -> str:
         ),
         d_blocking_probability=Part(
             blocked / 0.7,
-            "Divide the mean number of departures per week by the mean number of arrivals per "
-            "week, and subtract the result from 1.",
+            f"{needs_b} Divide the mean number of departures per week by the mean number of "
+            "arrivals per week, and subtract the result from 1.",
             {
                 "That is the fraction of weeks that end with a full dock. The blocking probability "
                 "is a fraction of the arriving ships.": pi[2],
@@ -184,13 +187,14 @@ def furnace_threshold(answers: Any) -> str:
     rate, mu, holding, running, switching = 3, 8, 0.4, 12, 96
     rho = rate / mu
     best = math.sqrt(2 * switching * rate * (1 - rho) / holding)
+    needs_a = "If (a) is not right, correct it first. "
 
-    def cost_at(threshold: float) -> Part:
+    def cost_at(threshold: float, first: str = "") -> Part:
         held = holding * threshold / 2
         total = held + running * rho + switching * rate * (1 - rho) / threshold
         return Part(
             total,
-            "Add the holding cost, the running cost and the switching cost, each per hour.",
+            f"{first}Add the holding cost, the running cost and the switching cost, each per hour.",
             {
                 "The running cost is missing.": total - running * rho,
                 "That pays the running cost in every hour. The furnace is on for only a fraction "
@@ -215,7 +219,8 @@ def furnace_threshold(answers: Any) -> str:
         ),
         b_cycle_length=Part(
             best / rate + best / (mu - rate),
-            "Add the time in which Q rises to the threshold and the time in which it falls to 0.",
+            f"{needs_a}Add the time in which Q rises to the threshold and the time in which it "
+            "falls to 0.",
             {
                 "That is only the time in which the furnace is off.": best / rate,
                 "That is only the time in which the furnace is on.": best / (mu - rate),
@@ -224,31 +229,37 @@ def furnace_threshold(answers: Any) -> str:
                 ),
             },
         ),
-        c_cost=cost_at(best),
+        c_cost=cost_at(best, needs_a),
         d_cost_at_60=cost_at(60),
     )
     return "At the best threshold, the holding cost and the switching cost are equal."
 
 
-@exercise("laundry_threshold", "a laundry with few shelves", partial=True)
+@exercise("laundry_threshold", "a laundry with a storage cost", partial=True)
 def laundry_threshold(answers: Any) -> str:
-    given = as_dict(answers, ["threshold", "cost_per_period"])["threshold"]
+    answers = as_dict(answers, ["threshold", "cost_per_period"])
+    given, estimate = answers["threshold"], answers["cost_per_period"]
     if given is ...:
         raise NotYet("Fill in `threshold` first. The cost is judged for your own threshold.")
     if as_number(given, "`threshold`") not in LAUNDRY_THRESHOLDS:
         raise NotYet("`threshold` must be a whole number from 1 to 100.")
-    pi, on, switches = _laundry(int(given))
+    given = int(given)
+    pi, on, switches = _laundry(given)
     q = np.arange(len(pi))
     others = 0.5 * pi @ q + 8 * on + 600 * switches
-    cost = others + 2 * pi @ np.maximum(q - 15, 0)
+    cost = others + 4 * pi @ np.maximum(q - 15, 0)
+    fluid = given / 4 + 4 + 600 / given + 2 * max(given - 15, 0) ** 2 / given
+    side = "high" if isinstance(estimate, numbers.Real) and float(estimate) > cost else "low"
     traps = {
+        "That seems to be the fluid approximation, which is not accurate enough here. Simulate "
+        "your threshold.": fluid,
         "The running cost seems to be missing.": cost - 8 * on,
         "The storage cost seems to be missing.": others,
         "That seems to pay for storage once per period. Pay it for every bag above 15.": (
-            others + 2 * pi[16:].sum()
+            others + 4 * pi[16:].sum()
         ),
         "That seems to pay for the storage of every bag when Q is above 15. Pay it only for the "
-        "bags above 15.": others + 2 * pi[16:] @ q[16:],
+        "bags above 15.": others + 4 * pi[16:] @ q[16:],
     }
     low, high = GOOD_THRESHOLDS[0], GOOD_THRESHOLDS[-1]
     expect_parts(
@@ -265,8 +276,8 @@ def laundry_threshold(answers: Any) -> str:
         ),
         cost_per_period=Part(
             cost,
-            "Simulate your own threshold with all four costs, in a run with many thousands of "
-            "cycles. The fluid approximation is not accurate enough here.",
+            f"That is too {side} for your threshold. Check each of the four costs, and use a run "
+            "with many thousands of cycles.",
             {why: wrong for why, wrong in traps.items() if abs(wrong - cost) > 0.6},
             within=0.3,  # wider than the 0.2 asked, so that chance fails no run of enough length
         ),

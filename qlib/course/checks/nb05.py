@@ -211,7 +211,7 @@ def switch_rule(serve_with_help: Any) -> Findings:
             "Q can jump past `switch_off`, so test with `<=`.": _helped(case, high, low, hit=True),
         }
         yield gives(serve_with_help, (*case, high, low), (run.queue, run.on), traps)
-    return "With two thresholds, a small change in Q does not cause a switch in every period."
+    return "Two thresholds prevent frequent switches."
 
 
 @exercise("switch_off_level", "a better switch-off threshold")

@@ -67,7 +67,7 @@ FURNACE = {
 bags, capacity = np.random.default_rng(2).poisson([2, 4], (100_000, 2)).T
 
 
-def laundry(threshold, storage=lambda q: 2 * np.maximum(q - 15, 0), running=8):
+def laundry(threshold, storage=lambda q: 4 * np.maximum(q - 15, 0), running=8):
     run = serve(bags, 0, extra=capacity, switch_on=threshold)
     cost = run.costs(holding=0.5, running=running, switching=600).total
     return {"threshold": threshold, "cost_per_period": cost + np.mean(storage(run.queue))}
@@ -75,22 +75,22 @@ def laundry(threshold, storage=lambda q: 2 * np.maximum(q - 15, 0), running=8):
 
 def fluid_laundry(threshold):
     """The fluid approximation, with a term for the storage cost."""
-    cost = threshold / 4 + 4 + 600 / threshold + (threshold - 15) ** 2 / threshold
+    cost = threshold / 4 + 4 + 600 / threshold + 2 * (threshold - 15) ** 2 / threshold
     return {"threshold": threshold, "cost_per_period": cost}
 
 
-SIMULATED = {threshold: laundry(threshold) for threshold in (17, 18, 21, 26, 27)}
-ratios = {k: v["cost_per_period"] / SIMULATED[21]["cost_per_period"] for k, v in SIMULATED.items()}
-assert [k for k in ratios if ratios[k] <= 1.025] == [18, 21, 26]
+SIMULATED = {threshold: laundry(threshold) for threshold in (15, 16, 18, 21, 22)}
+ratios = {k: v["cost_per_period"] / SIMULATED[18]["cost_per_period"] for k, v in SIMULATED.items()}
+assert [k for k in ratios if ratios[k] <= 1.02] == [16, 18, 21]
 
 RIGHT = [
     ("laboratory_hysteresis", laboratory()),
     ("visa_backlog", VISA),
     ("dock_markov_chain", DOCK),
     ("furnace_threshold", FURNACE),
-    ("laundry_threshold", SIMULATED[18]),
-    ("laundry_threshold", SIMULATED[21] | {"threshold": 21.0}),
-    ("laundry_threshold", SIMULATED[26]),
+    ("laundry_threshold", SIMULATED[16]),
+    ("laundry_threshold", SIMULATED[18] | {"threshold": 18.0}),
+    ("laundry_threshold", SIMULATED[21]),
 ]
 
 WRONG = [
@@ -106,19 +106,26 @@ WRONG = [
     ("dock_markov_chain", DOCK | {"a_from_state_1": [0.4, 0.5, 0.1]}, "Service comes first"),
     ("dock_markov_chain", DOCK | {"a_from_state_1": [0.4, 0.34, 0.22]}, "do not add up"),
     ("dock_markov_chain", DOCK | {"b_stationary": [0.333] * 3}, "uses its column"),
+    ("dock_markov_chain", DOCK | {"b_stationary": [0.333] * 3, "c_mean_in_system": 1}, "it first"),
     ("dock_markov_chain", DOCK | {"d_blocking_probability": 0.368}, "full dock"),
     ("dock_markov_chain", DOCK | {"d_blocking_probability": 0.0737}, "when two arrive"),
     ("furnace_threshold", FURNACE | {"a_threshold": 37.9}, "1 − ρ is missing"),
+    ("furnace_threshold", FURNACE | {"a_threshold": 37.9, "b_cycle_length": 20.2}, "it first"),
     ("furnace_threshold", FURNACE | {"b_cycle_length": 13.75}, "still arrive"),
     ("furnace_threshold", FURNACE | {"c_cost": 24}, "in every hour"),
-    ("laundry_threshold", SIMULATED[17], "more than 2% above"),
-    ("laundry_threshold", SIMULATED[27], "more than 2% above"),
+    ("laundry_threshold", SIMULATED[15], "more than 2% above"),
+    ("laundry_threshold", SIMULATED[22], "more than 2% above"),
     ("laundry_threshold", laundry(49), "does not include this cost"),
     ("laundry_threshold", fluid_laundry(20), "not accurate enough"),
-    ("laundry_threshold", fluid_laundry(26), "not accurate enough"),
+    ("laundry_threshold", fluid_laundry(16), "not accurate enough"),
     ("laundry_threshold", laundry(21, storage=lambda q: 0), "storage cost seems to be missing"),
-    ("laundry_threshold", laundry(21, storage=lambda q: 2 * (q > 15)), "once per period"),
-    ("laundry_threshold", laundry(21, storage=lambda q: 2 * q * (q > 15)), "only for the bags"),
+    ("laundry_threshold", laundry(21, storage=lambda q: 4 * (q > 15)), "once per period"),
+    ("laundry_threshold", laundry(21, storage=lambda q: 4 * q * (q > 15)), "only for the bags"),
+    ("laundry_threshold", {"threshold": 18, "cost_per_period": 30}, "too low"),
+    *[  # the price is added to the number of stored bags, at each threshold that is accepted
+        ("laundry_threshold", laundry(k, storage=lambda q: 4 + np.maximum(q - 15, 0)), "too high")
+        for k in range(16, 22)
+    ],
     ("laundry_threshold", laundry(21, running=0), "running cost seems to be missing"),
     ("laundry_threshold", {"threshold": 21.5, "cost_per_period": 31.5}, "whole number"),
     ("laundry_threshold", {"threshold": ..., "cost_per_period": 31.5}, "`threshold` first"),
@@ -129,6 +136,5 @@ EQUIVALENT = {
     "laundry_threshold": {
         r"seed=1": "Any random numbers will do.",
         r"^range\(": "Another grid of thresholds also has one near the minimum.",
-        r"→ 2 \+ np": "A mistake that gives the right numbers: about 2 bags are stored on average.",
     },
 }
