@@ -60,8 +60,8 @@ def ready(*names: str) -> bool:
         if _latest.get(name) != RIGHT:
             _say(
                 f"This cell runs your own code, so it needs an earlier exercise "
-                f"(*{_exercise(name).title}*). It is the one whose last line begins with "
-                f'`check("{name}"`. Finish that exercise, and then run this cell again.',
+                f"(*{_exercise(name).title}*). The cell of that exercise ends with "
+                f'`check("{name}", ...)`. Finish it, and then run this cell again.',
                 _COLOURS[NOT_TRIED],
             )
             return False

@@ -5,6 +5,7 @@ from typing import Any
 
 import qlib
 from qlib.course.exercises import exercise
+from qlib.course.forms import as_dict
 from qlib.course.problems import Part, expect_parts
 
 HOURS = "That is the time in hours. Multiply it by 60 to get minutes."
@@ -195,6 +196,7 @@ def stadium_gates(answers: Any) -> str:
             {
                 "That is the number of visitors who are served in 30 minutes.": 1200.0,
                 "That is the growth of the queue in one minute.": 20.0,
+                "That uses a service time of 12 minutes, but it is 12 seconds.": 1780.0,
                 "That is the number per gate, but all the visitors form one queue.": 75.0,
             },
         ),
@@ -209,7 +211,7 @@ def stadium_gates(answers: Any) -> str:
         ),
         c_gates=Part(
             math.ceil(360 / 35),
-            "Solve n E[S] / c − T ≤ 5 for c, and round up to a whole number.",
+            "Solve m E[S] / c − T ≤ 5 for c, and round up to a whole number.",
             {
                 "With that number, the last visitor waits more than 5 minutes. Round up.": 10,
                 "With that number, ρ = 1 and no queue forms in the fluid approximation. A waiting "
@@ -254,9 +256,8 @@ def two_flights(answers: Any) -> str:
     too_few = "That is the value for a number of desks that does not meet the target."
     too_many = "That is the value for more desks than are needed."
     method = "Use the smallest number of desks that meets the target, and at least 4000 days."
-    expect_parts(
-        answers,
-        desks=Part(
+    parts = {
+        "desks": Part(
             14,
             "Simulate both flights in one queue. Find the smallest number of desks whose "
             "interval for the proportion of good days is above 0.8.",
@@ -271,7 +272,7 @@ def two_flights(answers: Any) -> str:
                 "two flights overlap for only 30 minutes.": 18,
             },
         ),
-        good_days=Part(
+        "good_days": Part(
             0.901,
             f"{method} A day is good if its longest waiting time is below 10 minutes.",
             {
@@ -283,7 +284,7 @@ def two_flights(answers: Any) -> str:
             },
             within=0.025,
         ),
-        mean_longest_wait=Part(
+        "mean_longest_wait": Part(
             7.53,
             f"{method} Find the longest waiting time of each day, and take the mean of these.",
             {
@@ -296,5 +297,9 @@ def two_flights(answers: Any) -> str:
             },
             within=0.16,
         ),
-    )
+    }
+    answers = as_dict(answers, parts)
+    if answers["desks"] is not ...:  # the estimates are for the right number of desks
+        expect_parts({"desks": answers["desks"]}, desks=parts["desks"])
+    expect_parts(answers, **parts)
     return "The offered load is above the number of desks for half an hour, but the target is met."

@@ -110,6 +110,7 @@ WRONG = [
     ("stadium_gates", STADIUM | {"c_gates": 13}, "not necessary"),
     ("stadium_gates", STADIUM | {"e_conclusion": "met"}, "whole interval"),
     ("stadium_gates", STADIUM | {"f_days": 471}, "square the ratio"),
+    ("stadium_gates", STADIUM | {"a_longest_queue": 1780}, "12 seconds"),
     ("two_flights", ONE_FEWER, "fewer than 80%"),
     ("two_flights", flights(11, 50, second_service=(1, 3)), "longer service times"),
     ("two_flights", flights(14, 1000, pair=False), "but not the service times"),

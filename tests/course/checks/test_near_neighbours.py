@@ -248,3 +248,8 @@ def test_the_right_p_values_agree_with_a_simulation_by_hand(name, k):
         draws = np.random.default_rng(2).lognormal(size=(100_000, 9))
     p = np.mean(distances(draws) >= distances(sample))
     assert checks.P_VALUES[name][k] == pytest.approx(p, abs=0.005 + 4 * 0.0016)  # rounding, 4 se
+
+
+def test_estimates_for_the_wrong_number_of_desks_are_not_judged():
+    reply = judge("two_flights", {"desks": 12, "good_days": 0.85, "mean_longest_wait": 7.53})
+    assert "`desks` is not right" in reply.message and "good_days" not in reply.message
