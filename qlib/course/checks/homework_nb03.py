@@ -22,7 +22,7 @@ def warehouse_interval(answers: Any) -> str:
     values = np.array([12.4, 14.1, 11.8, 13.6, 15.2, 12.7])
     s = values.std(ddof=1)
     error = s / math.sqrt(6)
-    ratio = 2.015 * error / 0.25
+    ratio = 2.015 * error / 0.4
     expect_parts(
         answers,
         a_standard_deviation=Part(
@@ -59,14 +59,22 @@ def warehouse_interval(answers: Any) -> str:
             math.ceil(6 * ratio**2),
             "Use n = n₀ (h₀ / h)² with the half-width of the 90% interval, and round up.",
             {
-                "The half-width is proportional to 1 / √n, so square the ratio.": 6 * ratio,
-                "Multiply the squared ratio by the number of replications so far.": ratio**2,
-                "That is the number of extra replications. Give the total.": 6 * ratio**2 - 6,
+                "The half-width is proportional to 1 / √n, so square the ratio.": (
+                    math.ceil(6 * ratio)
+                ),
+                "Multiply the squared ratio by the number of replications so far.": (
+                    math.ceil(ratio**2)
+                ),
+                "That is the number of extra replications. Give the total.": (
+                    math.ceil(6 * ratio**2) - 6
+                ),
+                "Round up to a whole number, so that the half-width is not too large.": (
+                    6 * ratio**2
+                ),
             },
-            within=1.5,
         ),
     )
-    return "An interval that is four times narrower needs about 16 times as many replications."
+    return "An interval that is 2.5 times narrower needs more than 6 times as many replications."
 
 
 @exercise("help_desk_t_test", "testing a help desk simulator", partial=True)
@@ -98,8 +106,11 @@ def help_desk_t_test(answers: Any) -> str:
         c_reject_at_1_percent=Part(False, compare + "Each tail has a probability of 0.005."),
         d_type_of_error=Part(
             1,
-            "Give the number 1 or 2. If the program is correct, is the null hypothesis true or "
-            "false? Look up this case in the table of the two types of error.",
+            "Give the number 1 for a Type I error, or 2 for a Type II error.",
+            {
+                "If the program is correct, is the null hypothesis true or false? Look up this "
+                "case in the table of the two types of error.": 2
+            },
         ),
         e_probability=Part(
             1 - 0.95**8,
@@ -256,10 +267,10 @@ def sealed_simulators(answers: Any) -> str:
     true_mean = sealed._steady_mean(name)
     if abs(true_mean - theory) < 0.01 or abs(mean - true_mean) > min(3 * half_width + 0.3, 2.5):
         raise NotYet(
-            "Either this simulator is correct, or your interval does not agree with its "
-            "steady-state mean waiting time in seconds. Every run starts empty: did you delete a "
-            "long enough warm-up period? A test can also reject by chance, so repeat it with new "
-            "seeds."
+            "Your interval does not show the mistake yet. Every run starts empty: did you delete "
+            "a long enough warm-up period? Is the interval for the waiting time, in seconds? A "
+            "test can also reject a correct simulator by chance, so repeat it with new seeds, and "
+            "check that you gave the right letter."
         )
     return (
         "Your interval agrees with the true mean of this simulator, and does not contain the value "

@@ -35,7 +35,7 @@ def five_run_interval(mean: Any, s: Any, low: Any, high: Any) -> str:
     for name, got, side in [("`low`", low, -1), ("`high`", high, 1)]:
         traps = {why: right.mean + side * half_width for why, half_width in mistakes.items()}
         expect_worked_out(name, got, right.mean + side * right.half_width, advice, traps, 0.001)
-    return "The interval contains the true mean, 3. Its width shows how uncertain the estimate is."
+    return "The interval contains W = 3. Its width shows how uncertain the estimate is."
 
 
 @exercise("t_interval", "any number of runs, any level")
@@ -165,12 +165,12 @@ def drop_warmup(warmup: Any, means_after: Any) -> Findings:
     if int(warmup) < 400:
         raise NotYet(
             f"The function is right, but at customer {warmup} the curve is still rising. "
-            "Choose a point after which it stays level. If you are not sure, choose a later one."
+            "Choose a point after which it stays flat. If you are not sure, choose a later one."
         )
     if int(warmup) > 1500:
         raise NotYet(
             f"The function is right, but a warm-up of {warmup} leaves little or nothing of a run "
-            "of 2000 customers. The curve becomes level much earlier."
+            "of 2000 customers. The curve becomes flat much earlier."
         )
     return (
         "Any warm-up period from 400 to 1500 customers is reasonable here. A shorter one leaves "

@@ -25,7 +25,7 @@ WAREHOUSE = {
     "b_standard_error": stats.sem(orders),
     "c_half_width": half_width(orders, 0.9),
     "d_replications": next(
-        n for n in itertools.count(6) if stats.t.isf(0.05, 5) * orders.std() / n**0.5 <= 0.25
+        n for n in itertools.count(6) if stats.t.isf(0.05, 5) * orders.std() / n**0.5 <= 0.4
     ),
 }
 
@@ -77,6 +77,10 @@ def around(mean):
 
 RIGHT = [
     ("warehouse_interval", WAREHOUSE),
+    *[  # (d) from a half-width that was rounded to three figures
+        ("warehouse_interval", WAREHOUSE | {"d_replications": np.ceil(6 * (h / 0.4) ** 2)})
+        for h in (1.02, 1.03)
+    ],
     ("help_desk_t_test", HELP_DESK),
     ("harbour_welch", HARBOUR),
     ("router_batch_means", ROUTER),
@@ -88,7 +92,10 @@ WRONG = [
     ("warehouse_interval", WAREHOUSE | {"a_standard_deviation": 1.137}, "by n − 1"),
     ("warehouse_interval", WAREHOUSE | {"c_half_width": 1.31}, "level of 95%"),
     ("warehouse_interval", WAREHOUSE | {"c_half_width": 0.837}, "normal distribution"),
-    ("warehouse_interval", WAREHOUSE | {"d_replications": 25}, "square the ratio"),
+    ("warehouse_interval", WAREHOUSE | {"d_replications": 16}, "square the ratio"),
+    ("warehouse_interval", WAREHOUSE | {"d_replications": 39}, "Round up"),
+    ("warehouse_interval", WAREHOUSE | {"d_replications": 39.4}, "Round up"),
+    ("warehouse_interval", WAREHOUSE | {"d_replications": 34}, "Give the total"),
     ("help_desk_t_test", HELP_DESK | {"a_claimed_mean": 36}, "mean residence time"),
     ("help_desk_t_test", HELP_DESK | {"b_test_statistic": 0.594}, "divides by s."),
     ("help_desk_t_test", HELP_DESK | {"c_reject_at_1_percent": True}, "0.005"),
@@ -99,7 +106,7 @@ WRONG = [
     ("harbour_welch", HARBOUR | {"d_ships_to_delete": 3}, "terminating"),
     ("router_batch_means", ROUTER | {"b_half_width": 1.04}, "normal distribution"),
     ("router_batch_means", ROUTER | {"c_factor": 8.84}, "Square it"),
-    ("sealed_simulators", SEALED | {"simulator": CORRECT}, "Either this simulator is correct"),
+    ("sealed_simulators", SEALED | {"simulator": CORRECT}, "the right letter"),
     ("sealed_simulators", SEALED | {"simulator": 3}, "with the quotes"),
     ("sealed_simulators", SEALED | {"interval": 170}, "two limits"),
     ("sealed_simulators", SEALED | {"interval": [161, 200]}, "at most 1 second"),
