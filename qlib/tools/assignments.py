@@ -28,7 +28,7 @@ GRADEBOOK = "sqlite:///gradebook.db"  # relative, because a URL cannot hold ever
 RUN_NBGRADER = Path(__file__).with_name("run_nbgrader.py")
 CONFIG = """\
 c = get_config()  # noqa: F821
-c.Execute.timeout = 30  # seconds for one cell
+c.Execute.timeout = {seconds}  # seconds for one cell
 c.ClearSolutions.enabled = False  # source/ has the stubs already
 c.OverwriteCells.add_missing_cells = True  # a deleted test cell is put back
 c.IgnorePattern.enabled = True  # a right answer that prints a warning keeps its point
@@ -52,7 +52,8 @@ def release(folder: Path, paths: list[Path], *, homework: bool = False) -> dict[
     name = identifier(folder.name)
     with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
         draft = Path(scratch, "draft")
-        files.write(draft / CONFIG_FILE, CONFIG.encode())
+        seconds = 120 if homework else 30  # "On your own" may be a whole study in one cell
+        files.write(draft / CONFIG_FILE, CONFIG.format(seconds=seconds).encode())
         handouts.write_material(draft / "source" / name, names)
         for file, notebook in notebooks.items():
             files.write(draft / "source" / name / file, saving.encode(notebook))

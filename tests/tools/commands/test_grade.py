@@ -98,6 +98,8 @@ def test_homework_earns_points_only_when_it_is_asked_for(tmp_path, flags, points
     path = save(tmp_path / "one.ipynb", notebook(code(OWN_CHECK), *tasks))
     assert main(["release", str(tmp_path / "week"), str(path), *flags]) == 0
     released = saving.read(tmp_path / "week/release/week/one.ipynb")
+    config = (tmp_path / "week/nbgrader_config.py").read_text()
+    assert f"timeout = {120 if flags else 30} " in config
     assert sum("check('bb'" in cell.source for cell in released.cells) == 1
     save(tmp_path / "in/a.ipynb", answered(released, {"a": "x = 1", "bb": "x = 2", "ccc": "x = 3"}))
     marks = grade(tmp_path / "week", tmp_path / "in")["a"]
