@@ -44,7 +44,9 @@ def test_no_answer_is_left_in_the_text_the_outputs_or_the_metadata(folder, path)
     assert left_in(read(folder / "with" / path.name), worked) == list(answers(worked)) != []
     assert left_in(handout, worked) == []
     assert not re.search("SOLUTION|<summary>(?!Hint)", json.dumps(handout))
+    assert set(handout.metadata.pop("qlib", {})) <= {"edition"}
     assert set(handout.metadata) <= {"kernelspec", "language_info", "@deathbeds/jupyterlab-fonts"}
     for cell in handout.cells:
         assert not cell.get("outputs")
+        assert set(cell.metadata.pop("jupyter", {})) <= {"source_hidden"}
         assert set(cell.metadata) <= {"tags", "slideshow", "jupyterlab-slideshow"}
