@@ -12,6 +12,7 @@ One rule holds throughout. A doubt about one row sets that row aside, with a rea
 the whole file stops the reading, with a message that names the argument that settles it.
 """
 
-from qlib.logs.reading import read_log
+from qlib.logs.doubts import UnclearLog
+from qlib.logs.reading import first_rows, read_log
 
-__all__ = ["read_log"]
+__all__ = ["UnclearLog", "first_rows", "read_log"]

@@ -4,6 +4,7 @@ So 03/02/2026 needs no argument: of its two readings, the one that keeps the log
 together is taken, and the other would give the same days.
 """
 
+import datetime as dt
 import re
 import warnings
 from collections.abc import Iterable
@@ -35,6 +36,14 @@ def day_numbers(labels: Iterable[str]) -> dict[str, float]:
         return {}
     best = min(readings, key=lambda days: (np.isnan(days).sum(), np.ptp(days[~np.isnan(days)])))
     return {text: day for text, day in zip(texts, best, strict=True) if not np.isnan(day)}
+
+
+def date_shown(label: str) -> str:
+    """Return a label as an ISO date, unless its year or its order of day and month is in doubt."""
+    if not (looks_like_date(label) and re.search(r"\d{4}", label)):
+        return label
+    one, other = (_read([label], day_first=day_first)[0] for day_first in (True, False))
+    return dt.date.fromordinal(int(one)).isoformat() if one == other else label
 
 
 def _read(texts: list[str], *, day_first: bool) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from qlib.logs.dates import day_labels, day_numbers
+from qlib.logs.dates import date_shown, day_labels, day_numbers
 from qlib.logs.table import Table
 from qlib.validate import Floats, Ints
 
@@ -43,9 +43,9 @@ def on_dial(minutes: Floats) -> NDArray[np.bool_]:
 
 def find_days(
     arrivals: Arrivals, table: Table, faults: dict[int, str], one_day: bool | None
-) -> tuple[Ints, Floats]:
-    """Return each row's day and its arrival in that day. Rows that do not fit join `faults`."""
-    keys, dated, stamped = _day_keys(arrivals, table, faults)
+) -> tuple[Ints, Floats, list[str]]:
+    """Return each row's day, its arrival in that day, and its date. Misfits join `faults`."""
+    keys, dated, stamped, labels = _day_keys(arrivals, table, faults)
     day, minutes = np.full(len(keys), -1), arrivals.minutes.copy()
     date = np.array([key if isinstance(key, float) else np.nan for key in keys])
     groups: dict[str | float, list[int]] = {}
@@ -81,7 +81,23 @@ def find_days(
     if arrivals.clock:
         _join_nights(day, minutes, date)
     day[day >= 0] = pd.factorize(day[day >= 0])[0]
-    return day, minutes
+    return day, minutes, labels
+
+
+def place_faulty(arrivals: Arrivals, day: Ints, minutes: Floats, dates: list[str]) -> None:
+    """Give a day to each row that was set aside, if its arrival is near that of a row beside it."""
+    kept = np.flatnonzero(day >= 0)
+    steps = np.abs(np.diff(minutes[kept]))
+    near = max(30, 10 * np.median(steps)) if len(steps) else 30
+    period = HALF_DAY if arrivals.twelve_hour else DAY
+    for row in np.flatnonzero((day < 0) & np.isfinite(arrivals.minutes)):
+        place = np.searchsorted(kept, row)
+        beside = [i for i in kept[max(place - 1, 0) : place + 1] if dates[i] == dates[row]]
+        apart = arrivals.minutes[row] - arrivals.minutes[beside]
+        if arrivals.clock:
+            apart = (apart + period / 2) % period - period / 2
+        if beside and abs(apart[best := np.argmin(np.abs(apart))]) <= near:
+            day[row], minutes[row] = day[beside[best]], minutes[beside[best]] + apart[best]
 
 
 def afternoons(
@@ -108,8 +124,8 @@ def afternoons(
 
 def _day_keys(
     arrivals: Arrivals, table: Table, faults: dict[int, str]
-) -> tuple[list[str | float], NDArray[np.bool_], bool]:
-    """Return each row's date or label, which rows state a date, and whether arrivals carry them."""
+) -> tuple[list[str | float], NDArray[np.bool_], bool, list[str]]:
+    """Return each row's key, which rows state a date, whether arrivals do, and each row's label."""
     labels, numbers = arrivals.dates, arrivals.numbers
     stamped = any(labels)
     if "date" in table.columns and 2 * sum(map(bool, labels)) <= len(labels):
@@ -125,7 +141,11 @@ def _day_keys(
             times = arrivals.minutes[row - 1 : row + 2]
             if abs(times[1] - times[0]) < HALF_DAY:  # else it is a row from across midnight
                 faults.setdefault(row, "its date differs from that of the rows on both sides")
-    return keys, np.array([label in numbers for label in labels]), stamped
+    shown = {
+        key: date_shown(label) for key, label in dict(zip(written, labels, strict=True)).items()
+    }
+    dated = np.array([label in numbers for label in labels])
+    return keys, dated, stamped, [shown[key] for key in keys]
 
 
 def _oldest_first(rows: Ints, minutes: Floats) -> Ints:

@@ -43,6 +43,9 @@ _ROLES = {
     "end": f"({_SERVICE} ?)?({_END}|{_LEAVE})( ?({_SERVICE}|system))?",
     "service": f"(?!served){_SERVICE}( ?{_LENGTH})?|{_LENGTH} {_SERVICE}|duration|to serve",
     "date": "(arrival |observation |visit )?date( arrival| observation| visit)?",
+    "gave_up": "gave ?up",
+    "watch_start": "watch ?start",
+    "watch_end": "watch ?end",
     "day": "day( no| number| week)?|weekday",
 }
 

@@ -1,13 +1,17 @@
 """`read_log`: the arguments, the finished table, and the one warning."""
 
+import itertools
 import warnings
 
+import numpy as np
 import pandas as pd
 
 from qlib import validate
-from qlib.logs.days import HALF_DAY, afternoons, find_days
+from qlib.logs.cells import holds_time
+from qlib.logs.days import HALF_DAY, afternoons, find_days, place_faulty
 from qlib.logs.files import Source, name_of, read_sheets
 from qlib.logs.table import Choice, Table, find_table
+from qlib.logs.timer import read_timer
 from qlib.logs.units import UNITS
 from qlib.logs.visits import Visits, read_visits
 
@@ -70,12 +74,36 @@ def read_log(
             table = find_table(read_sheets(path, sheet), choices)
         if not table.lines:
             _refuse_empty(table.set_aside)
-        visits = read_visits(table, unit, service_unit, decimal)
-        log = _assemble(table, visits, one_day, afternoon)
+        notes, watched = table.notes, []
+        if "watch_start" in table.columns:
+            rows, watched = read_timer(table)
+        else:
+            visits = read_visits(table, unit, service_unit, decimal)
+            rows, notes = _rows(table, visits, one_day, afternoon), [*notes, *visits.notes]
+        log = _assemble(table, rows, watched)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    _warn(name, log.attrs["set_aside"], [*table.notes, *visits.notes, *_worth_a_look(log, table)])
+    log.attrs["name"] = name
+    _warn(name, log.attrs["set_aside"], [*notes, *([] if watched else _worth_a_look(log, table))])
     return log.reset_index(drop=True)
+
+
+def first_rows(path: Source, sheet: str | int | None = None, count: int = 8) -> pd.DataFrame:
+    """Return the first rows of a file as text, by line number, whatever its columns hold."""
+    sheets = read_sheets(path, sheet)
+    tops = [dict(itertools.islice(rows, count)) for rows in sheets.values()]
+    top = max(tops, key=lambda top: sum(holds_time(c) for row in top.values() for c in row))
+    rows = pd.DataFrame(
+        [dict(enumerate(row)) for row in top.values()], index=pd.Index(list(top), name="line")
+    )
+    return rows.fillna("").rename(columns=lambda place: f"column {place + 1}")
+
+
+class Lines(tuple[int, ...]):
+    """Line numbers. pandas copies `.attrs` at every step, and these need no copy."""
+
+    def __deepcopy__(self, memo: object) -> "Lines":
+        return self
 
 
 def _one_of(name: str, value: object, allowed: tuple[object, ...]) -> None:
@@ -94,25 +122,44 @@ def _refuse_empty(set_aside: list[tuple[int, str]]) -> None:
     raise ValueError(f"No row can be used.\n{_listed(set_aside)}")
 
 
-def _assemble(
+def _rows(
     table: Table, visits: Visits, one_day: bool | None, afternoon: bool | None
 ) -> pd.DataFrame:
     faults = dict(visits.faults)
-    day, arrival = find_days(visits.arrivals, table, faults, one_day)
+    day, arrival, dates = find_days(visits.arrivals, table, faults, one_day)
     arrival += HALF_DAY * afternoons(visits.arrivals, table, day, arrival, afternoon)
-    set_aside = sorted([*table.set_aside, *((table.lines[i], why) for i, why in faults.items())])
-    times = {
-        "arrival": arrival,
-        "start": arrival + visits.to_start,
-        "end": arrival + visits.to_end,
-        "service": visits.service,
-    }
-    log = pd.DataFrame({"day": day, **times})[day >= 0]
-    if log.empty:
-        _refuse_empty(set_aside)
+    kept = day >= 0
+    place_faulty(visits.arrivals, day, arrival, dates)
+    rows = pd.DataFrame({"day": day, "arrival": arrival, "service": visits.service, "date": dates})
+    rows = rows.assign(start=arrival + visits.to_start, end=arrival + visits.to_end)
+    unserved = rows[["start", "end", "service"]].isna().all(axis=1)
+    rows["kind"] = np.select([kept, day < 0, unserved], ["", "lost", "gave_up"], "mistyped")
+    return rows.assign(gave_up=np.nan, fault=[faults.get(row, "") for row in range(len(day))])
+
+
+def _assemble(table: Table, rows: pd.DataFrame, watched: list) -> pd.DataFrame:
     # Rounding makes one moment one number, so that an end and the next start can be compared.
-    log = log.round(9).sort_values(["day", "arrival", "start"], kind="stable")
-    log.attrs["set_aside"] = set_aside
+    rows = rows.assign(line=table.lines).round(9)
+    faults = rows.loc[rows["fault"] != "", ["line", "fault"]].itertuples(index=False, name=None)
+    set_aside = sorted([*table.set_aside, *faults])
+    good = rows[rows["kind"] == ""].sort_values(["day", "arrival", "start"], kind="stable")
+    if good.empty and not watched:
+        _refuse_empty(set_aside)
+    others = rows[~rows["kind"].isin(["", "lost", "nobody"])]
+    log = good[["day", "arrival", "start", "end", "service"]].copy()
+    fields = ["line", "day", "arrival", "start", "end", "gave_up", "kind"]
+    log.attrs = {
+        "set_aside": set_aside,
+        "watched": watched,
+        "incomplete": others[fields].to_dict("records"),
+        "lines": Lines(good["line"].tolist()),
+        "columns": table.headers,
+        "dates": rows[rows["day"] >= 0]
+        .sort_values("arrival")
+        .groupby("day")["date"]
+        .first()
+        .tolist(),
+    }
     return log
 
 

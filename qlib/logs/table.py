@@ -15,6 +15,7 @@ Choice = str | Literal[False] | None
 """A column's header; None to find the column by its usual names; False to leave it out."""
 
 TIMES = ("arrival", "start", "end", "service")
+TIMER = ("gave_up", "watch_start", "watch_end")
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sum|averages?|avg|mean|median|sd|st\.? ?dev|std|count|min(imum)?"
     r"|max(imum)?)\b",
@@ -54,7 +55,8 @@ def find_table(sheets: Mapping[str, Iterator[Row]], choices: Mapping[str, Choice
         parts = itertools.zip_longest(header, second, fillvalue="")
         header, body = [f"{upper} {lower}".strip() for upper, lower in parts], body[1:]
     samples = [[_at(cells, i) for _, cells in body] for i in range(len(header))]
-    if choices["arrival"] is None and _holds_counts(header, samples):
+    timer = "watch_start" in _roles(header, choices)
+    if choices["arrival"] is None and not timer and _holds_counts(header, samples):
         raise ValueError(
             "This looks like counts per interval, and a log has a row for each customer. Counts "
             "give arrival rates: pass them to qlib.rates_from_counts, and its result to "
@@ -68,7 +70,7 @@ def find_table(sheets: Mapping[str, Iterator[Row]], choices: Mapping[str, Choice
     found = _find_columns(header, samples, choices)
     title = " ".join(cell for _, cells in top[:place] for cell in cells)
     headers = {role: header[i] for role, i in found.items()}
-    roles = [*found] if choices["date"] is False else [*found, "date"]
+    roles = [*found] if choices["date"] is False and not timer else [*found, "date"]
     notes = _unused(header, samples, found, choices)
     table = Table([], {role: [] for role in roles}, headers, title, [], notes)
     _collect([*body, *sheets[name]], header, found, table, ragged=name == "")
@@ -92,6 +94,8 @@ def _roles(header: list[str], choices: Mapping[str, Choice]) -> dict[str, list[i
         role = role_of(text) if text else None
         if role and choices.get(role) is None and not any(i in at for at in named.values()):
             roles.setdefault(role, []).append(i)
+    if not {"watch_start", "watch_end"} <= set(roles):
+        roles = {role: places for role, places in roles.items() if role not in TIMER}
     days = roles.pop("day", None)
     if days and choices["date"] is None:
         roles.setdefault("date", days)
@@ -273,7 +277,7 @@ def _collect(
             if "date" not in found and table.lines:
                 table.columns["date"][0] = table.columns["date"][0] or "the first day"
             continue
-        elif not any(map(row.get, TIMES)):
+        elif not any(map(row.get, TIMES + TIMER)):
             reason = "it has no times"
         elif ragged and any(map(str.isdigit, cells[len(header) :])):
             reason = "it has more cells than the header, perhaps from a decimal comma"

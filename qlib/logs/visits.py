@@ -88,7 +88,9 @@ def read_visits(
     for flags, reason in rules:
         for row in np.flatnonzero(flags).tolist():
             faults.setdefault(row, reason)
-    to_start, to_end, service = (np.maximum(times, 0) for times in known.values())
+    to_start, to_end, service = (
+        np.where(abs(t) <= HAIR, np.maximum(t, 0), t) for t in known.values()
+    )
     return Visits(arrivals, to_start, to_end, service, faults, notes)
 
 
