@@ -4,8 +4,9 @@ from qlib.display import style
 from qlib.display.animation import animate
 from qlib.display.controls import choice, slider
 from qlib.display.explorer import explore
+from qlib.display.log_chooser import choose_log, preview_log
 from qlib.display.pictures import axes, show
 
-__all__ = ["animate", "axes", "choice", "explore", "show", "slider"]
+__all__ = ["animate", "axes", "choice", "choose_log", "explore", "preview_log", "show", "slider"]
 
 style.use()
