@@ -4,6 +4,9 @@ This top level is the model, and loads no plotting code. Pictures and sliders ar
 `qlib.display`, and the exercise checks are in `qlib.course`.
 """
 
+from importlib import import_module
+from typing import Any
+
 from qlib import checkin, discrete, theory
 from qlib.arrivals import poisson_arrivals, rates_from_counts
 from qlib.distributions import constant, exponential, gamma, resample, uniform
@@ -23,6 +26,7 @@ __all__ = [
     "discrete",
     "ecdf",
     "exponential",
+    "field_study",
     "fit",
     "gamma",
     "ks_distance",
@@ -41,3 +45,14 @@ __all__ = [
     "uniform",
     "validation_study",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Load `field_study` on first use: it builds on the rest of the package."""
+    if name == "field_study":
+        return import_module("qlib.fieldwork").field_study
+    raise AttributeError(f"module 'qlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
