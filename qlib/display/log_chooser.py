@@ -94,12 +94,12 @@ class LogChooser(widgets.VBox):
         self._filling = False  # the menus are being set by this class, and not by the student
         self.file.observe(self._on_file, "value")
         self.upload.observe(self._on_upload, "value")
-        self.again.on_click(lambda _: self.open(self.file.value))
+        self.again.on_click(lambda _: self.restart(self.file.value))
         for menu in self.menus.values():
             menu.observe(self._on_menu, "value")
-        self.open(None)
+        self.restart(None)
 
-    def open(self, path: Path | None, note: str = "") -> None:
+    def restart(self, path: Path | None, note: str = "") -> None:
         """List the files afresh, and read this one with no arguments."""
         paths = _logs_near(self.folder)
         names = [(_printable(_relative(one, self.folder)), one) for one in paths]
@@ -201,9 +201,9 @@ class LogChooser(widgets.VBox):
                 path = _save_upload(self.folder, file["name"], bytes(file["content"]))
             except (OSError, ValueError) as error:
                 reason = getattr(error, "strerror", None) or str(error)
-                self.open(None, f"The upload was not saved. {reason}")
+                self.restart(None, f"The upload was not saved. {reason}")
             else:
-                self.open(path, f"Your file is saved as {path.name}.")
+                self.restart(path, f"Your file is saved as {path.name}.")
         self.upload.value = ()  # so that the same file can be uploaded again
 
 
