@@ -1,9 +1,10 @@
-"""Poisson arrivals whose rate changes over the day.
+"""A non-homogeneous Poisson process: arrivals whose rate changes during the day.
 
-Think of a clock that shows how many arrivals are expected so far. It runs fast in a rush, slowly
-in a lull, and stands still while the rate is 0. By that clock, arrivals come at a steady rate of
-1. So we draw exponential gaps with mean 1, and translate each arrival back into real time. No gap
-drawn in a quiet period can then reach across a busy one.
+Let Λ(t) be the mean number of arrivals up to time t, which is the area under the rate. If the
+arrival times are A₁, A₂, ..., then Λ(A₁), Λ(A₂), ... form a Poisson process with rate 1. So we draw
+that process, from exponential interarrival times with mean 1, and solve Λ(A) = x for each of its
+times x. This is called inversion. A period with a low rate, or a rate of 0, does not delay the
+arrivals of the next period.
 """
 
 import math
@@ -30,8 +31,8 @@ def poisson_arrivals(
     arrivals per unit of time. Nobody comes before its first entry. A later `until` adds arrivals
     and leaves the earlier ones as they were.
 
-    `seed` is a whole number or a numpy generator. A generator gives up one number per call, so
-    what it draws next does not depend on how many arrived.
+    `seed` is a whole number or a numpy generator. Each call takes one number from a generator, so
+    its later numbers do not depend on how many customers arrived.
 
     >>> times = poisson_arrivals({0: 0, 60: 1}, until=120, seed=1)
     >>> bool(60 <= times.min() and times.max() < 120)
@@ -53,7 +54,7 @@ def rates_from_counts(counts: ArrayLike, interval: float, start: float = 0) -> d
     """Turn the arrivals counted in equal intervals into a schedule for `poisson_arrivals`.
 
     The first interval begins at `start`. A count may be a mean over several days. The schedule
-    closes with a rate of 0 at the time when the counting stopped.
+    ends with a rate of 0 at the time when the counting stopped.
 
     >>> rates_from_counts([15, 60], interval=30)
     {0.0: 0.5, 30.0: 2.0, 60.0: 0.0}

@@ -1,9 +1,10 @@
 """Which distribution could these times have come from?
 
-Each candidate family is fitted by maximum likelihood, with its start held at 0, and the fits are
-ranked by their KS statistic from the sample. A fitted distribution has been bent towards its own
-sample, so the usual KS p-value flatters it. An honest one comes from simulation: draw many
-samples from the fit, fit each afresh, and count how often the distance is as large as ours.
+Each candidate family is fitted by maximum likelihood, with its location fixed at 0, and the fits
+are ranked by their KS statistic. The parameters were chosen to match the sample, so the statistic
+is too small and the usual KS p-value is too large. The parametric bootstrap gives the correct one:
+draw many samples from the fitted distribution, fit the family again to each, and count how often
+the statistic is at least as large as the observed one. Both steps assume independent times.
 """
 
 from dataclasses import dataclass
@@ -46,7 +47,7 @@ class Fits:
 def fit(sample: ArrayLike, *, p_values: bool = False, seed: int | None = None) -> Fits:
     """Fit an exponential, a gamma and a lognormal distribution to times that are all above 0.
 
-    With `p_values`, each gets a p-value from 999 simulated samples, so the smallest is 0.001.
+    With `p_values`, each gets a p-value from 999 bootstrap samples, so the smallest is 0.001.
 
     >>> fits = fit([12, 35, 41, 48, 55, 62, 70, 93])
     >>> fits.table.index.tolist()
