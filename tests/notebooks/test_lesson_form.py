@@ -16,7 +16,7 @@ def folded(cell):
     return cell.metadata.get("jupyter", {}).get("source_hidden", False)
 
 
-@lessons("01", "08")
+@lessons("01", "09")
 def test_homework_and_reading_follow_the_summary(path):
     prose = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "markdown")
     sections = re.findall(r"^## (.*)", prose, re.MULTILINE)
@@ -34,7 +34,7 @@ def test_every_slide_opens_with_a_title(path):
             assert cell.cell_type == "markdown" and re.match("#+ ", cell.source), cell.source
 
 
-@lessons("00", "08")
+@lessons("00", "10")
 def test_supplied_drawing_code_is_folded_and_says_what_it_draws(path):
     for cell in read(path).cells:
         draws = re.search(r"^ *(show|explore|animate)\(", cell.source, re.MULTILINE)
