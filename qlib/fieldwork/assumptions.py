@@ -12,12 +12,12 @@ from tqdm import tqdm
 from qlib.fieldwork.customers import ERROR, Names
 from qlib.fieldwork.model import Model
 from qlib.fieldwork.rates import minutes_in
-from qlib.fieldwork.words import between, duration
+from qlib.fieldwork.words import between, counted, duration
 from qlib.schedules import Schedule
 from qlib.validate import Floats
 
 ALPHA = 0.01
-DAYS = 400
+LOGS = 1000
 
 
 def arrival_doubts(
@@ -101,9 +101,10 @@ def _days_differ(
     k = int(np.argmax(np.abs(surprise)))
     day, start, end = watched.loc[k]
     return (
-        f"The days differ by more than chance: {counts[k]} customers came from {between(start, end)}"
-        f"{names.on(int(day))}, where the model expects {expected[k]:.0f}. The model describes an "
-        "average day, so its plan is too small for a busy one. Study busy and quiet days separately."
+        f"The days differ by more than chance: {counted(counts[k], 'customer')} came from "
+        f"{between(start, end)}{names.on(int(day))}, where the model expects {expected[k]:.0f}. "
+        "The model describes an average day, so its plan is too small for a busy one. Study busy "
+        "and quiet days separately."
     )
 
 
@@ -132,24 +133,23 @@ def service_doubts(timed: pd.DataFrame) -> list[str]:
     return []
 
 
-def simulated_mean_waits(model: Model, staff: Schedule) -> Floats:
-    """Return the mean waiting time of many logs that the model makes, with the same visits."""
+def simulated_logs(model: Model, staff: Schedule, within: float) -> pd.DataFrame:
+    """Return the results of many logs that the model makes, with the same visits."""
     rng = np.random.default_rng(0)
     inputs = [model.inputs()]
-    total, customers = np.zeros(DAYS), np.zeros(DAYS)
-    visits = tqdm(
-        model.watched.itertuples(), "Testing the model", len(model.watched), leave=False, delay=2
-    )
-    for k, _, start, end in visits:
-        days = model.days(start, end, inputs, DAYS, rng, int(model.present[k]))
+    total, late, customers = np.zeros((3, LOGS))
+    visits = list(model.watched.itertuples())
+    for k, _, start, end in tqdm(visits, "Simulating the visits", leave=False, delay=5):
+        days = model.days(start, end, inputs, LOGS, rng, int(model.present[k]))
         waits = days.waits(staff)
-        served = days.counted & np.isfinite(waits)
-        total += np.where(served, waits, 0).sum(axis=0)
-        customers += served.sum(axis=0)
-    return total / np.maximum(customers, 1)
+        total += np.where(days.counted & np.isfinite(waits), waits, 0).sum(axis=0)
+        late += (days.counted & (waits > within + ERROR)).sum(axis=0)
+        customers += days.counted.sum(axis=0)
+    customers = np.maximum(customers, 1)
+    return pd.DataFrame({"mean_wait": total / customers, "service_level": 1 - late / customers})
 
 
-def unlike_the_model(observed: float, simulated: Floats, allowance: float) -> list[str]:
+def unlike_the_model(observed: float, simulated: pd.Series, allowance: float) -> list[str]:
     """Test whether the observed mean waiting time is one that the model could have given."""
     low, high = np.quantile(simulated, [ALPHA / 2, 1 - ALPHA / 2])
     if low - allowance <= observed <= high + allowance:

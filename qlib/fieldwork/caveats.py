@@ -33,7 +33,7 @@ def why_no_plan(customers: int, model: Model) -> str:
         )
     if model.customers_per_day > LARGEST_DAY:
         return (
-            f"One day of this log has about {model.customers_per_day:,.0f} customers, and the limit "
+            f"One day of this log has {model.customers_per_day:,.0f} customers, and the limit "
             f"for a service level or a plan is {LARGEST_DAY:,}. Study a part of the day."
         )
     return ""
@@ -71,9 +71,8 @@ def limits(study: "Study", set_aside: list[tuple[int, str]]) -> list[str]:
             f"Rounding limits this study: the times are recorded in steps of {duration(study.tick)}"
             + f", so {counted(zeros, 'service')} seem{'s' * (zeros == 1)} to take no time"
             * bool(zeros)
-            + ". The model and its tests allow for this, but each observed waiting time may be "
-            "wrong by up to one step, so the observed service level tends to be too high. Record "
-            "seconds next time."
+            + ". The model and its tests allow for this, but each recorded time may be wrong by up "
+            "to one step, so the observed figures are only approximate. Record seconds next time."
         )
     if hours := unwatched(study.watched):
         found.append(

@@ -29,11 +29,11 @@ class Names:
 
     def day(self, day: int) -> str:
         """Return the date, or else the day's number as the log's table has it."""
-        return (self.dates[day] if day < len(self.dates) else "") or f"day {day}"
+        return (self.dates[day] if day < len(self.dates) else "")[:30] or f"day {day}"
 
     def on(self, day: int) -> str:
-        """Return " on" and the day, or nothing if the log has one day."""
-        return f" on {self.day(day)}" if self.days > 1 else ""
+        """Return " on" and the day, or nothing if the log has one day and no date."""
+        return f" on {self.day(day)}" if self.days > 1 or day or any(self.dates) else ""
 
     def row(self, row: pd.Series) -> str:
         """Return the row's line in the file, with its times."""

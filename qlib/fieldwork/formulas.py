@@ -59,11 +59,11 @@ def compare(study: "Study", arrived: pd.DataFrame, staff: Schedule) -> Formulas:
     if rate > 0 and values["utilization"] < 1 - 1e-9:
         values["mmc_wait"] = theory.mmc(rate, 1 / service, servers)["mean_wait"]
         if values.iloc[4:6].notna().all():
-            shapes = (
+            arrivals, needs = (
                 gamma(mean=mean, cv=round(cv, 6))
                 for mean, cv in zip([1 / rate, service], values.iloc[4:6], strict=True)
             )
-            values["sakasegawa_wait"] = theory.sakasegawa(*shapes, servers=servers)["mean_wait"]
+            values["sakasegawa_wait"] = theory.sakasegawa(arrivals, needs, servers)["mean_wait"]
     return Formulas(values, _reasons(study, values, len(staff) > 1))
 
 
@@ -73,8 +73,8 @@ def _reasons(study: "Study", values: pd.Series, scheduled: bool) -> list[str]:
     if values["utilization"] >= 1 - 1e-9:
         return [
             "The utilization is 1 or more: while you watched, work arrived at least as fast as the "
-            "servers could do it. Such a queue has no steady state, so the formulas give no answer. "
-            "A simulation of the hours that you watched still does."
+            "servers could do it. Such a queue has no steady state, so the formulas give no "
+            "answer. A simulation of the hours that you watched still does."
         ]
     reasons = []
     for name, what in (("service_cv", "service times"), ("gap_cv", "interarrival times")):
@@ -82,7 +82,8 @@ def _reasons(study: "Study", values: pd.Series, scheduled: bool) -> list[str]:
             less, result = ("less", "long") if values[name] < 1 else ("more", "short")
             reasons.append(
                 f"The {what} vary {less} than exponential ones, whose coefficient of variation is "
-                f"1. This makes the M/M/c waiting time too {result}. Sakasegawa's formula allows for it."
+                f"1. This makes the M/M/c waiting time too {result}. Sakasegawa's formula "
+                "allows for it."
             )
     if study.rates["rate"].nunique() > 1:
         reasons.append(

@@ -74,9 +74,9 @@ def _unexplained_waits(customers: pd.DataFrame, line: Timeline) -> list[int]:
     waits = (customers["start"] - customers["arrival"]).to_numpy()
     lost = line.places_lost()
     long = max(20, 5 * np.nan_to_num(customers["service"].mean()))
-    rows = set()
+    rows: set[int] = set()
     if np.count_nonzero(lost > 0) <= few(len(waits)):  # the others are served in order
-        rows = set(np.flatnonzero((lost >= PLACES_LOST) & (waits > 8)))
+        rows = set(np.flatnonzero((lost >= PLACES_LOST) & (waits > 8)).tolist())
     for row in _far_above(waits, long) if customers["end"].notna().any() else []:
         times = np.linspace(line.arrival[row], line.start[row], 20, endpoint=False)
         if lost[row] > 1 or np.mean(inside(line.start, line.end, times) == 0) > 0.5:
@@ -143,7 +143,7 @@ def _overlapping(line: Timeline, staff: Schedule, customers: pd.DataFrame) -> li
     """Take out the service that spans the most crowded moments, and repeat until none is left."""
     excess = line.busy_at_starts() - line.staff(staff, line.start).max(axis=0)
     times, excess = line.start[excess > 0], excess[excess > 0]
-    complete = (customers["kind"] == "served").to_numpy()
+    complete = customers["kind"].isin(["served", "still_there"]).to_numpy()  # or a forgotten end
     rows: list[int] = []
     while (excess > 0).any():
         crowded = np.sort(times[excess > 0])

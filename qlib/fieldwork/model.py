@@ -22,7 +22,7 @@ LEVEL = 0.9
 SAMPLES = 300
 """The number of bootstrap samples. The best estimates get a third as many days as all of them."""
 LOGS_PER_SAMPLE = 16
-"""Each sample serves this many times the log's customers, so that luck adds little to its result."""
+"""Each sample serves this many times the log's customers, so that luck hardly changes it."""
 MOST_CUSTOMERS = 12_000_000
 """A large log gets fewer days, to keep within this many simulated customers."""
 LARGEST_DAY = 20_000
@@ -136,3 +136,8 @@ def through_the_day(
                 sums[row] += np.bincount(place, weights, len(table))
     means = sums[1:] / np.where(sums[0] > 0, sums[0], np.nan)
     return table.assign(customers=sums[0] / days, mean_wait=means[0], service_level=means[1])
+
+
+def overall(table: pd.DataFrame, column: str) -> float:
+    """Return the mean over all customers of a column from `through_the_day`."""
+    return float((table["customers"] * table[column]).sum() / max(table["customers"].sum(), ERROR))

@@ -1,22 +1,29 @@
 """The observation periods: when somebody was watching. Rates count only those minutes."""
 
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from qlib import validate
-from qlib.fieldwork.customers import ERROR
+from qlib.fieldwork.customers import ERROR, SECOND, has_day
 from qlib.fieldwork.words import between, clock
 from qlib.validate import Floats
 
-Watched = pd.DataFrame | Iterable[tuple[int, float, float]]
+Watched: TypeAlias = pd.DataFrame | Iterable[tuple[int, float, float]]
 
 COLUMNS = ["day", "start", "end"]
 STEP = 5
 SHORTEST_PAUSE = 30
 PAUSE_IN_GAPS = 10
 _NEIGHBOURS = 10
+
+
+def recorded_periods(log: pd.DataFrame) -> Watched | None:
+    """Return the periods that the log's file holds, if any. One of no length gets half a second."""
+    periods = [row for row in log.attrs.get("watched", []) if has_day(log, row[0])]
+    return [(day, start, max(end, start + SECOND / 2)) for day, start, end in periods] or None
 
 
 def given_periods(watched: Watched) -> pd.DataFrame:
@@ -78,7 +85,7 @@ def _ends_of_periods(gaps: Floats, pauses: Floats) -> np.ndarray:
 
 
 def placed(customers: pd.DataFrame, watched: pd.DataFrame, tick: float) -> pd.DataFrame:
-    """Add `period`, each customer's row of `watched` or -1, and that period's `since` and `until`."""
+    """Add `period`, each customer's row of `watched` or -1, with its `since` and `until`."""
     seen = customers[["arrival", "start", "end", "gave_up"]].bfill(axis=1)["arrival"]
     days, times, found = customers["day"].to_numpy(), seen.to_numpy(), np.full(len(seen), -1)
     for margin in (tick, ERROR):  # a rounded time may lie just outside its period
@@ -99,7 +106,7 @@ def refuse_unwatched(customers: pd.DataFrame) -> None:
         first = outside.iloc[0]
         raise ValueError(
             f"watched must cover every arrival, but {len(outside)} of the {len(customers)} lie "
-            f"outside it. The first is on day {first['day']} at {clock(first['arrival'])}, which is "
+            f"outside it. The first is on day {first['day']} at {clock(first['arrival'])}, or "
             f"{first['arrival']:g} minutes from midnight. Days count from 0, and times are minutes."
         )
 

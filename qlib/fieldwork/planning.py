@@ -59,7 +59,7 @@ class Plan:
         """The cost of the plan."""
         return float((self.staff["end"] - self.staff["start"]) @ self.staff["servers"]) / 60
 
-    def in_words(self, most: int = 8) -> str:
+    def in_words(self) -> str:
         """Return the staff as part of a sentence."""
         if self.staff["servers"].nunique() == 1:
             return f"{counted(self.staff['servers'].iloc[0], 'server')} in all the hours watched"
@@ -69,12 +69,14 @@ class Plan:
                 rows[-1][1] = end
             else:
                 rows.append([start, end, servers])
-        return listed((f"{counted(n, 'server')} from {between(a, b)}" for a, b, n in rows), most)
+        first, *rest = rows
+        parts = [f"{counted(first[2], 'server')} from {between(*first[:2])}"]
+        return listed(parts + [f"{n:g} from {between(a, b)}" for a, b, n in rest], len(rows))
 
     def about_cheaper(self) -> str:
         """Return what is known of the cheaper plan, and how much watching would settle it."""
         if self.cheaper is None:
-            return "The search found no cheaper plan that meets the target, even at the best estimates."
+            return "No cheaper plan was found that meets the target, even at the best estimates."
         level, watched = self.cheaper.service_level, self.study.watched
         # An interval narrows as 1/√n. This is the n at which it would be above the target for four
         # logs in five, if the best estimate is right: 1.5 is (1.645 + 0.842) / 1.645.
@@ -88,7 +90,7 @@ class Plan:
             "is not likely to settle whether it is enough."
         )
         return (
-            f"A cheaper plan has {self.cheaper.in_words(4)} ({self.cheaper._cost()}). It meets the "
+            f"A cheaper plan has {self.cheaper.in_words()} ({self.cheaper._cost()}). It meets the "
             f"target only at the best estimates: {with_interval(level)}. {settle}"
         )
 
@@ -124,8 +126,10 @@ class Plan:
 
 
 def with_interval(level: Interval, of: str = "") -> str:
-    """Return a service level and its interval as percentages."""
-    return f"{percent(level.mean)}{of} (90% interval {percent(level.low)} to {percent(level.high)})"
+    """Return a service level and its interval, rounded so that no miss looks like a success."""
+    mean, low = (min(math.floor(1000 * x + ERROR), 999) / 1000 for x in (level.mean, level.low))
+    high = math.ceil(1000 * level.high - ERROR) / 1000
+    return f"{percent(mean)}{of} (90% interval {percent(low)} to {percent(high)})"
 
 
 def search(

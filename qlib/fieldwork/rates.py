@@ -17,7 +17,7 @@ from qlib.validate import Floats
 
 CONSTANT = 0.5
 """Before we count, the probability that one rate holds all day."""
-CONVINCED = 0.2
+CONVINCED = 0.3
 """The best estimate varies when the counts bring that probability below this."""
 _SHAPE = 2.0
 """Before we count, a rate has a gamma distribution with this shape, around the overall rate."""

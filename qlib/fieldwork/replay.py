@@ -153,10 +153,10 @@ class Replay:
             return ""
         day, time = divmod(self.line.start[crowded].min(), self.line.span)
         return (
-            f"More customers were in service than there are servers, {counted(len(crowded), 'time')}"
-            f", first at {clock(time)}{self.names.on(int(day))}. The log shows up to "
-            f"{busy.max()} in service at once. If a helper joined in, give the staff as a schedule. "
-            "Otherwise correct the number of servers."
+            f"At {counted(len(crowded), 'moment')} more customers were in service than there are "
+            f"servers, first at {clock(time)}{self.names.on(int(day))}. The log shows up to "
+            f"{busy.max()} in service at once. If a helper joined in, give the staff as a "
+            "schedule. Otherwise correct the number of servers."
         )
 
     def _idle_server(self, changeover: float) -> str:
@@ -174,8 +174,8 @@ class Replay:
         if not long:
             return (
                 f"Customers often waited for a short time while a server was free, "
-                f"{duration(total)} in all. The model has no such delay. Record an arrival when the "
-                "customer reaches the line, and a start as soon as the server attends to them."
+                f"{duration(total)} in all. The model has no such delay. Record an arrival when "
+                "the customer reaches the line, and a start when the server turns to them."
             )
         longest = sorted(long, key=lambda time: -time[2])
         where = listed((self._when(first, last) for first, last, _ in longest), 3)

@@ -1,6 +1,5 @@
 """`field_study`: what a log shows, whether the model fits it, and what staff it calls for."""
 
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from qlib import validate
 from qlib.fieldwork import assumptions, caveats, formulas, periods, planning, rates, stand_ins
-from qlib.fieldwork.customers import ERROR, TIMES, Names, has_day, read_customers, tick
+from qlib.fieldwork.customers import ERROR, TIMES, Names, read_customers, tick
 from qlib.fieldwork.mistakes import most_in_service, without_mistakes
 from qlib.fieldwork.model import Bootstrap, Model, through_the_day
 from qlib.fieldwork.replay import Replay
@@ -63,7 +62,7 @@ class Study:
     observed: pd.Series
     """customers, arrival_rate, mean_service and mean_wait. What the log does not hold is NaN."""
     rates: pd.DataFrame
-    """A row for each interval of the day: start, end, minutes watched, arrivals, the model's rate."""
+    """A row for each interval of the day: start, end, minutes, arrivals, and the model's rate."""
     doubts: list[str]
     """Each test that the model failed, and what to do. A plan is supported only without any."""
     limits: list[str]
@@ -127,7 +126,7 @@ class Study:
     ) -> pd.DataFrame:
         """Take out mistyped times, find the observation periods, and give everyone theirs."""
         if watched is None:
-            watched = [row for row in log.attrs.get("watched", []) if has_day(log, row[0])] or None
+            watched = periods.recorded_periods(log)
         self.watched_was_given = watched is not None
         self.names = Names(list(log.attrs.get("dates", [])), rows["day"].nunique())
         rows = rows.assign(since=np.nan, until=np.nan)
@@ -177,13 +176,13 @@ class Study:
         # Any other doubt may be the cause of a difference, and would be counted twice.
         if not self.doubts and not self.why_no_plan:
             allowance = max(self.tick / np.sqrt(len(arrived)), 3 / 60)
-            observed = self.observed["mean_wait"]
-            self.doubts += assumptions.unlike_the_model(observed, self.simulated_waits, allowance)
+            observed, simulated = self.observed["mean_wait"], self.simulated_logs()["mean_wait"]
+            self.doubts += assumptions.unlike_the_model(observed, simulated, allowance)
 
-    @cached_property
-    def simulated_waits(self) -> validate.Floats:
-        """The mean waiting times of 400 logs that the model makes, with the same visits and staff."""
-        return assumptions.simulated_mean_waits(self._usable_model(), self._staff)
+    def simulated_logs(self, within: float = 2) -> pd.DataFrame:
+        """Return mean_wait and service_level of 1000 logs of the model, with the same visits."""
+        within = validate.number("within", within)
+        return assumptions.simulated_logs(self._usable_model(), self._staff, within)
 
     def observed_level(self, within: float) -> float:
         """Return the fraction of the log's customers who waited no longer than `within`.
@@ -222,7 +221,7 @@ class Study:
         rate_multiplier: float = 1,
         replications: int = 200,
     ) -> pd.DataFrame:
-        """Return customers, mean_wait and service_level for each interval, at the best estimates."""
+        """Return customers, mean_wait and service_level by interval, at the best estimates."""
         staff, within = self._or_present(servers), validate.number("within", within)
         growth = validate.number("rate_multiplier", rate_multiplier, positive=True)
         model, days = self._usable_model(), validate.whole("replications", replications)
@@ -260,7 +259,7 @@ class Study:
 
     def periods_in_words(self) -> list[str]:
         """Return each observation period with its day."""
-        return [f"{self.names.day(d)}, {between(a, b)}" for _, d, a, b in self.watched.itertuples()]
+        return [between(a, b) + self.names.on(d) for _, d, a, b in self.watched.itertuples()]
 
     def staff_in_words(self) -> str:
         """Return the staff of the observation."""
