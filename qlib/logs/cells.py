@@ -6,12 +6,14 @@
 'pair'
 """
 
+import functools
 import math
 import re
 from typing import Literal, NamedTuple
 
 Kind = Literal["blank", "number", "pair", "lap", "clock", "span", "other"]
 """For example: nothing, 2.5, 3:00, 3:00.5, 9:01:30 or 9:01 AM, 45 s, and any other text."""
+ON_CLOCK = ("pair", "lap", "clock")
 
 
 class Cell(NamedTuple):
@@ -37,11 +39,12 @@ _CLOCK = re.compile(
 )
 _DATE = re.compile(
     r"\d[-/.] ?\d\d?[-/.] ?\d|\d/\d|^\d{8}$|jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec"
+    r"|\d{4} ?[年년]|^\D*\d\d?\.? [^\d:]{3,20} \d{4}"
 )
 _AMOUNT = r"(\d+(?:[.,]\d+)?) ?"
 _SPAN = re.compile(
-    rf"(?:{_AMOUNT}(?:h|hrs?|hours?) ?)?(?:{_AMOUNT}(?:m|mins?|minutes?|['’′])\.? ?)?"
-    rf"(?:{_AMOUNT}(?:s|secs?|seconds?|\"|''|”|′′)\.?)?"
+    rf"(?:{_AMOUNT}(?:h|hrs?|hours?) ?)?(?:{_AMOUNT}(?:m|mins?|minut\w*|мин|分|['’′])\.? ?)?"
+    rf"(?:{_AMOUNT}(?:s|se[ckg]s?|seconds?|сек|秒|\"|''|”|′′)\.?)?"
 )
 
 
@@ -50,6 +53,10 @@ def read_cell(text: str, decimal: str | None = None) -> Cell:
     if usual := _USUAL.fullmatch(text):  # a short cut: the rules below give the same, more slowly
         return Cell(text, "clock", int(usual[1]) * 60 + int(usual[2]) + int(usual[3]) / 60)
     plain = " ".join(text.lower().split()).removeprefix("'").removeprefix("0 days ")
+    plain = re.sub(r"^(kl|godz)\.? ?|(?<=:\d\d) ?(uhr|uur|h|hr?s|wib)\.?$", "", plain)
+    if not plain.isascii():
+        plain = re.sub(r"(上午|午前|오전) ?(.*)", r"\2 am", plain)
+        plain = re.sub(r"(下午|午後|오후) ?(.*)", r"\2 pm", plain)
     if plain in _BLANKS:
         return Cell(text, "blank")
     if len(plain) > 60:
@@ -64,6 +71,7 @@ def read_cell(text: str, decimal: str | None = None) -> Cell:
     return Cell(text, "other")
 
 
+@functools.lru_cache(4096)
 def holds_time(text: str) -> bool:
     """Say whether a cell could be a time, in any form."""
     return bool(text) and read_cell(text).kind not in ("blank", "other")

@@ -8,6 +8,7 @@ import datetime as dt
 import re
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,12 @@ def day_labels(texts: list[str]) -> list[str]:
         ditto = cell.kind == "blank" or re.fullmatch(r"(?i)\W+|ditto|same", text)
         labels[text] = "" if ditto else cell.date or " ".join(text.lower().split())
     return [labels[text] for text in texts]
+
+
+def filled_down(labels: list[Any]) -> list[Any]:
+    """Return labels with each "" replaced by the label above, or at the top by the first one."""
+    last = next((label for label in labels if label != ""), "")
+    return [last := label or last for label in labels]
 
 
 def day_numbers(labels: Iterable[str]) -> dict[str, float]:

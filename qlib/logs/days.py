@@ -4,14 +4,14 @@ A clock starts again at midnight, and a 12-hour clock at 1:00 too. The order of 
 it did. A day is a stretch of observation, so an evening that runs past midnight is one day.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from qlib.logs.dates import date_shown, day_labels, day_numbers
+from qlib.logs.dates import date_shown, day_labels, day_numbers, filled_down
+from qlib.logs.doubts import either
 from qlib.logs.table import Table
 from qlib.validate import Floats, Ints
 
@@ -53,10 +53,11 @@ def find_days(
         if row not in faults:
             groups.setdefault(key, []).append(row)
     if len(groups) > 3 and all(len(rows) == 1 for rows in groups.values()) and not stamped:
-        raise ValueError(
+        question = (
             "Every row has a date of its own, as when a spreadsheet counts on while filling a "
-            "column. Mend the dates, or leave them out with date=False."
+            "column. Correct the dates, or leave them out."
         )
+        raise either(question, "date", {False: "the dates are wrong"})
     for members in groups.values():
         rows = _oldest_first(np.array(members), minutes)
         sure = bool(dated[rows].all())
@@ -64,12 +65,14 @@ def find_days(
         times = _unwind(arrivals, rows, calendar)
         breaks = [] if sure or one_day else _breaks(times, arrivals.minutes[rows])
         if breaks and one_day is None:
-            raise ValueError(
+            doubt = either(
                 f"The arrivals start again at line {table.lines[rows[breaks[0]]]}, and no new date "
-                "says why. Check the times there, AM and PM too. Pass one_day=False if a new day "
-                "starts there, or one_day=True if the rows are out of order. If a column has the "
-                "dates, name it with date=."
+                "says why. Check the times there, AM and PM too.",
+                "one_day",
+                {False: "a new day starts there", True: "it is one day, with rows out of order"},
             )
+            doubt.offers[:0] = [offer for offer in table.offers if "date" in offer[0]]
+            raise doubt
         for part in np.split(rows, breaks):
             times = _unwind(arrivals, part, calendar) if breaks else times
             if arrivals.clock and (strays := _strays(times)):
@@ -114,10 +117,11 @@ def afternoons(
     early &= arrivals.clock
     apart = early & (first < first[~early].min() - BREAK)
     if afternoon is None and apart.any():
-        raise ValueError(
+        raise either(
             f"The day at line {table.lines[np.argmax(day == apart.idxmax())]} has no AM or PM, "
-            "and starts hours before the others. Pass afternoon=True if the days that start from "
-            "1:00 to 5:59 are afternoons, or afternoon=False if they are early mornings."
+            "and starts hours before the others.",
+            "afternoon",
+            {True: "days that start from 1:00 to 5:59 are afternoons", False: "they are mornings"},
         )
     return np.isin(day, first.index[early & bool(afternoon)])
 
@@ -133,8 +137,7 @@ def _day_keys(
         labels = [own or other for own, other in zip(labels, column, strict=True)]
         numbers, stamped = day_numbers(labels), False
     written = [numbers.get(label, label) for label in labels]
-    first = next((key for key in written if key != ""), "")
-    keys = list(itertools.accumulate(written, lambda old, new: new or old, initial=first))[1:]
+    keys = filled_down(written)
     counts = pd.Series(keys, dtype=object).value_counts()
     for row in range(1, len(keys) - 1):
         if keys[row - 1] == keys[row + 1] != keys[row] and counts[keys[row]] == 1:

@@ -4,16 +4,18 @@ A workbook's cells are written out as text too, so that one set of rules reads b
 """
 
 import codecs
+import contextlib
 import csv
 import datetime as dt
 import io
 import itertools
 import os
 import re
+import sys
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -26,7 +28,14 @@ Source = str | os.PathLike[str] | IO[bytes]
 Row = tuple[int, list[str]]
 """A line number, as an editor or a spreadsheet shows it, and the cells of that line."""
 
+Sheet = str | int | Sequence[str | int] | None
+
 LARGEST_FILE = 100_000_000
+MOST_ROWS, MOST_CELLS = 200_000, 4_000_000
+LAST_LINE = 2**20
+"""A spreadsheet has no more lines than this, empty ones included."""
+WIDEST = 200
+"""Columns after this one are not read."""
 TOP = 200
 """How many rows are searched for the separator and the header."""
 
@@ -42,28 +51,43 @@ def name_of(source: Source) -> str:
     return re.split(r"[\\/]", os.fspath(name).rstrip("\\/"))[-1]
 
 
-def read_sheets(source: Source, sheet: str | int | None) -> dict[str, Iterator[Row]]:
+def read_sheets(source: Source, sheet: Sheet) -> dict[str, Iterator[Row]]:
     """Return the rows that are not empty, for each sheet that might hold the log."""
     data = _read_bytes(source)
-    _check_size(len(data))
+    _check_size(size=len(data))
     if data.startswith(b"PK\x03\x04"):
         return _workbook_sheets(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("This is an old .xls workbook, or has a password. Save it as plain .xlsx.")
     text = _decode(data).strip("\ufeff\x1a")
-    lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    if not any(line.strip() for line in lines):
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    _check_size(rows=_count(r"\w.*", text), line=text.count("\n"))
+    if not text:
         raise ValueError("The file is empty.")
+    lines = text.split("\n")
     top = list(itertools.islice(filter(None, lines), TOP))
     if max(map(len, top)) > 50_000:
         raise ValueError(NOT_A_TABLE)
-    return {"": _text_rows(lines, _separator(top))}
+    separator = _separator(top)
+    _check_size(cells=sum(line.rstrip(separator).count(separator) for line in lines))
+    return {"": _text_rows(lines, separator)}
+
+
+def chosen(names: list[str], sheet: str | int) -> str:
+    """Return the sheet that has this name, or else this place."""
+    same = [name for name in names if name.strip().lower() == str(sheet).strip().lower()]
+    if not same and isinstance(sheet, int) and sheet >= 0:
+        same = names[sheet : sheet + 1]
+    if not same:
+        raise ValueError(f"sheet must be one of {names}, but it is {validate.shown(sheet)}.")
+    return same[0]
 
 
 def tidy(text: str) -> str:
     """Return text without outer spaces, invisible marks or special forms of plain characters."""
     if not text.isascii():
         text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", text))
+        text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)  # Arabic digits, for example
     return text.strip()
 
 
@@ -86,9 +110,22 @@ def _read_bytes(source: Source) -> bytes:
     return source.read(LARGEST_FILE + 1)
 
 
-def _check_size(size: int) -> None:
-    if size > LARGEST_FILE:
-        raise ValueError(f"The file is over the limit of {LARGEST_FILE // 10**6} MB, unpacked.")
+def _count(form: Any, text: Any) -> int:
+    return sum(1 for _ in itertools.islice(re.finditer(form, text), 2 * MOST_ROWS))
+
+
+def _check_size(size: int = 0, rows: int = 0, cells: int = 0, line: int = 0) -> None:
+    limits = {
+        f"{LARGEST_FILE // 10**6} MB, unpacked": size > LARGEST_FILE,
+        f"{MOST_ROWS:,} rows": rows > MOST_ROWS + TOP
+        or line > LAST_LINE,  # and a title and a header
+        f"{MOST_CELLS:,} cells": cells > MOST_CELLS,
+    }
+    for limit in (limit for limit, passed in limits.items() if passed):
+        raise ValueError(
+            f"The file is over the limit of {limit}. Save a copy with only the days and the "
+            "columns that you need."
+        )
 
 
 def _decode(data: bytes) -> str:
@@ -148,8 +185,8 @@ def _text_rows(lines: list[str], separator: str) -> Iterator[Row]:
         if '"' in line:
             cells, taken = _quoted_row(lines[done : done + 50], separator)
         else:
-            cells = line.split(separator)
-        cells = [tidy(cell) for cell in cells]
+            cells = line.split(separator, WIDEST)
+        cells = [sys.intern(tidy(cell)) for cell in cells[:WIDEST]]
         if any(cells):
             yield done + 1, cells
         done += taken
@@ -171,36 +208,42 @@ def _quoted_row(lines: list[str], separator: str) -> tuple[list[str], int]:
     return (lines[0].split(separator), 1) if swallowed else (cells, reader.line_num)
 
 
-def _workbook_sheets(data: bytes, sheet: str | int | None) -> dict[str, Iterator[Row]]:
-    try:
+def _workbook_sheets(data: bytes, sheet: Sheet) -> dict[str, Iterator[Row]]:
+    with _damaged():
         archive = zipfile.ZipFile(io.BytesIO(data))
-    except zipfile.BadZipFile:
-        raise ValueError(NOT_A_TABLE) from None
-    _check_size(sum(part.file_size for part in archive.infolist()))
-    try:
+    _check_size(size=sum(part.file_size for part in archive.infolist()))
+    with _damaged():
+        xml = b"".join(archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+    _check_size(
+        rows=_count(rb"(?s)(?:v|is)></(?:\w+:)?c>.*?(?:row>|\Z)", xml), cells=xml.count(b"c>")
+    )
+    with _damaged():
         pages = _load(data, values=True)
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        formulas = _load(data, values=False) if any(map(_UNSAVED_FORMULA.search, parts)) else {}
+        formulas = _load(data, values=False) if _UNSAVED_FORMULA.search(xml) else {}
+    names = [name for name, page in pages.items() if page.sheet_state == "visible"]
+    if sheet is not None:
+        names = [
+            chosen(list(pages), s)
+            for s in (
+                sheet if not isinstance(sheet, str) and isinstance(sheet, Sequence) else [sheet]
+            )
+        ]
+    return {name: _sheet_rows(pages[name], formulas.get(name)) for name in names}
+
+
+@contextlib.contextmanager
+def _damaged() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, and cells that are set aside
+            yield
     except Exception as error:  # a damaged workbook fails in any of a dozen ways
         raise ValueError(NOT_A_TABLE) from error
-    if sheet is None:
-        names = [name for name, page in pages.items() if page.sheet_state == "visible"]
-    else:
-        names = [name for name in pages if name.strip().lower() == str(sheet).strip().lower()]
-        if not names and isinstance(sheet, int) and sheet >= 0:
-            names = list(pages)[sheet : sheet + 1]
-        if not names:
-            raise ValueError(
-                f"sheet must be one of {list(pages)}, but it is {validate.shown(sheet)}."
-            )
-    return {name: _sheet_rows(pages[name], formulas.get(name)) for name in names}
 
 
 def _load(data: bytes, *, values: bool) -> dict[str, Any]:
     import openpyxl  # slow to import, and only workbooks need it
 
-    with warnings.catch_warnings(action="ignore"):  # about styles and the like
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
     for page in book.worksheets:
         page.reset_dimensions()  # some programs state a wrong size, which would cut rows off
     return {page.title: page for page in book.worksheets}
@@ -216,13 +259,18 @@ def _sheet_rows(page: Any, formulas: Any) -> Iterator[Row]:
             ]
             for pair in zip(rows, formulas.rows, strict=False)
         )
-    try:
+    found, seen = [], 0
+    with _damaged():
         for line, row in enumerate(rows, start=1):
-            cells = [_cell_text(cell) for cell in row]
+            # One cell far to the right makes a row long, and nearly all of it empty.
+            seen += min(len(row), WIDEST) // 4 + len(row) // 100
+            if seen > MOST_CELLS or line > LAST_LINE:
+                break
+            cells = [sys.intern(_cell_text(cell)) for cell in row[:WIDEST]]
             if any(cells):
-                yield line, cells
-    except Exception as error:
-        raise ValueError(NOT_A_TABLE) from error
+                found.append((line, cells))
+    _check_size(cells=seen, line=line if found else 0)
+    yield from found
 
 
 def _cell_text(cell: Any) -> str:

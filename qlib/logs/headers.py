@@ -9,6 +9,7 @@ over, where a search for "arrival" or "end" would take them for what they are no
 ('seconds', 'm:ss')
 """
 
+import functools
 import re
 
 
@@ -20,8 +21,8 @@ _UNITS = {
     "h:mm": r"\b(h+|hrs?|hours?)[:. _]?(mm|mins?|minutes?)|\bh:m\b|\b(12|24) ?-?(h|hr|hour)\b",
     "m:ss": r"\b(m+|mins?|minutes?)[:. _]?(ss|secs?|seconds?)\b|\bm:s\b",
     "milliseconds": r"\b(ms|msec|milliseconds?)\b",
-    "seconds": r"(?<!['’])\b(s|secs?|seconds?)\b",
-    "minutes": r"\b(m|mins?|minutes?)\b",
+    "seconds": r"(?<!['’])\b(s|se[ckg]s?|se[ckg][uo]nd\w*|сек\w*|detik|saniye|sn)\b|秒|\(초",
+    "minutes": r"\b(m|mins?|minut\w*|мин\w*|menit|dakika|dk)\b|分钟|\([分분]",
     "hours": r"\b(h|hrs?|hours?)\b",
 }
 _FILLER = re.compile(
@@ -48,6 +49,13 @@ _ROLES = {
     "watch_end": "watch ?end",
     "day": "day( no| number| week)?|weekday",
 }
+_TIME_IN = (["in"], ["time", "in"], ["in", "time"])
+_LENGTHS = {
+    "gap": r"(arrivals? )?(gaps?|inter ?(arrivals?|arr))|iat|(gap |interval )?between( arrivals?)?"
+    r"|since (last|previous)( arrival)?",
+    "wait": r"(queue )?(waits?|waited|delay)( wait| queue| line| duration)?|wq",
+    "stay": r"(spent |total )?(system|sojourn|residence|stay)|total",
+}
 
 
 def words_of(header: str) -> list[str]:
@@ -55,15 +63,30 @@ def words_of(header: str) -> list[str]:
     return re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower())
 
 
+@functools.lru_cache(4096)
 def role_of(header: str) -> str | None:
     """Return the column that a header names, or None."""
-    words = words_of(re.sub(r"\(.*\)|\[.*\]", " ", header[:100]))
-    if words in (["in"], ["time", "in"], ["in", "time"]):
+    if words_of(re.sub(r"\(.*\)|\[.*\]", " ", header[:100])) in _TIME_IN:
         return "arrival"
-    text = re.sub(r"\b(after|since|from) (midnight|opening|start)$", "", " ".join(words))
+    return _match(header, _ROLES)
+
+
+@functools.lru_cache(4096)
+def length_of(header: str) -> str | None:
+    """Return "gap", "wait" or "stay", for the lengths that the other columns may also give."""
+    if "time" in header.lower() or unit_of(header):  # or else "Queue" may be a number of people
+        header = re.sub(
+            r"(?i)(spent )?(wait|queue?)ing|(spent )?(in )?(the )?(queue|line)", "wait", header
+        )
+    return _match(header, _LENGTHS)
+
+
+def _match(header: str, forms: dict[str, str]) -> str | None:
+    text = " ".join(words_of(re.sub(r"\(.*\)|\[.*\]", " ", header[:100])))
+    text = re.sub(r"\b(after|since|from) (midnight|opening|start)$", "", text)
     text = re.sub(r"(?<=\w) date (and )?time|^date (and )?time (?=\w)", " ", text)
     kept = [word.removesuffix("time") for word in text.split() if not _FILLER.fullmatch(word)]
-    return next((role for role, form in _ROLES.items() if re.fullmatch(form, " ".join(kept))), None)
+    return next((role for role, form in forms.items() if re.fullmatch(form, " ".join(kept))), None)
 
 
 def unit_of(header: str) -> str | None:

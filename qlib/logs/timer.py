@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from qlib.logs.cells import read_cell
-from qlib.logs.dates import date_shown, day_labels, day_numbers
+from qlib.logs.dates import date_shown, day_labels, day_numbers, filled_down
 from qlib.logs.days import DAY, HALF_DAY
 from qlib.logs.table import Table
 
@@ -19,8 +19,7 @@ def read_timer(table: Table) -> tuple[pd.DataFrame, list[tuple[int, float, float
     times = texts.map(known.__getitem__)
     unread = np.isinf(times).any(axis=1)
     times = times.replace(np.inf, np.nan)
-    labels = pd.Series([label or None for label in day_labels(table.columns["date"])])
-    labels = labels.ffill().bfill().fillna("")
+    labels = pd.Series(filled_down(day_labels(table.columns["date"])))
     numbers = day_numbers(labels)
     opens = times["watch_start"]
     closes = opens + (times["watch_end"] - opens) % DAY

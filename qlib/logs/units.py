@@ -9,14 +9,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from qlib.logs.cells import Cell, read_cell
+from qlib.logs.cells import ON_CLOCK, Cell, read_cell
+from qlib.logs.doubts import UnclearLog, either
 from qlib.logs.headers import unit_of
 from qlib.logs.table import TIMES, Table
 from qlib.validate import Floats
 
 MINUTES_IN = {"milliseconds": 1 / 6e4, "seconds": 1 / 60, "minutes": 1, "hours": 60, "days": 1440}
 UNITS = (*MINUTES_IN, "h:mm", "m:ss")
-ON_CLOCK = ("pair", "lap", "clock")
+_SAID = {"h:mm": "hours and minutes", "m:ss": "minutes and seconds"}
 Cells = dict[str, list[Cell]]
 
 
@@ -31,35 +32,39 @@ def read_cells(table: Table, decimal: str | None) -> Cells:
 
 def time_units(cells: Cells, table: Table, unit: str | None) -> dict[str, str]:
     """Return the units of arrival, start and end. A header's unit serves those that lack one."""
-    roles = [role for role in cells if role != "service"]
-    every = [cell for role in roles for cell in cells[role]]
-    clocks = _mostly_clocks(cells["arrival"])
+    roles = [role for role in ("arrival", "start", "end") if role in cells]
+    if not roles:
+        return {}
+    first, every = cells[roles[0]], [cell for role in roles for cell in cells[role]]
+    clocks = mostly_clocks(first)
     fitting = ("h:mm", "m:ss") if clocks else UNITS
     own = {role: _first([unit, unit_of(table.headers[role])], fitting) for role in roles}
     shared = _first(own.values(), fitting)
     if shared is None and clocks:
-        shared = _clock_unit(cells["arrival"], every, table)
-    elif shared is None:
-        shared = _number_unit(cells["arrival"], every, table.title)
+        shared = _clock_unit(first, every, table.headers[roles[0]], table.title)
+    elif shared is None or (shared == "minutes" and not unit and _never_sixty(every)):
+        shared = _number_unit(first, every, table.title)
     return {role: own[role] or shared for role in roles}
 
 
-def service_unit_of(cells: list[Cell], own: str | None, unit: str | None, others: str) -> str:
-    """Return the unit of the services, where no start and end can settle it.
+def length_unit(
+    role: str, cells: list[Cell], own: str | None, unit: str | None, others: str
+) -> str:
+    """Return the unit of a column of lengths, where no two moments can settle it.
 
-    `own` was stated for the services and `unit` for the file. The other times are in `others`.
+    `own` was stated for this column and `unit` for the file. The other times are in `others`.
     """
     example = next(cell.text for cell in cells if not np.isnan(cell.value))
-    if _mostly_clocks(cells):
+    argument = "unit" if role == "gap" else "service_unit"
+    if mostly_clocks(cells):
         if own:
             return "h:mm" if own in ("h:mm", "hours", "days") else "m:ss"
         if others == "m:ss" or 2 * len(_values(cells, "lap")) > len(cells):
             return "m:ss"
         if (pairs := [cell for cell in cells if cell.kind == "pair"]) or _stretched(cells):
-            raise ValueError(
-                f"The service {pairs[0].text if pairs else example} could be minutes and seconds, "
-                'or hours and minutes. Say which: service_unit="m:ss" or service_unit="h:mm".'
-            )
+            doubt = "could be minutes and seconds, or hours and minutes."
+            example = pairs[0].text if pairs else example
+            raise ask(f"The {role} {example} {doubt}", argument, "m:ss", "h:mm")
         return "h:mm"
     numbers = _values(cells, "number")
     stated = own or _first([unit], tuple(MINUTES_IN))
@@ -73,10 +78,15 @@ def service_unit_of(cells: list[Cell], own: str | None, unit: str | None, others
         other = "m:ss"
     else:
         return "minutes"
-    raise ValueError(
-        f"The service {example} could be in minutes or in {other}. "
-        f'Say which: service_unit="minutes" or service_unit="{other}".'
+    raise ask(
+        f"The {role} {example} could be in minutes or in {other}.", argument, "minutes", other
     )
+
+
+def ask(question: str, argument: str, *units: str) -> UnclearLog:
+    """Return a doubt between units."""
+    what = "the durations" if argument == "service_unit" else "the times"
+    return either(question, argument, {u: f"{what} are in {_SAID.get(u, u)}" for u in units})
 
 
 def to_minutes(cells: list[Cell], unit: str, like: list[Cell] | None = None) -> Floats:
@@ -91,7 +101,7 @@ def to_minutes(cells: list[Cell], unit: str, like: list[Cell] | None = None) -> 
         return np.select([number, span], [values * MINUTES_IN[unit], values], np.nan)
     # A spreadsheet keeps a time as a fraction of a day, which shows when a cell loses its format.
     fraction = number & (values < 2) & (np.abs(values.round(4) - values) > 1e-9)
-    typed = number & ~fraction & (not _mostly_clocks(like or cells))
+    typed = number & ~fraction & (not mostly_clocks(like or cells))
     paired = np.select([typed, kinds == "pair"], [_unpunctuated(values, unit), values], np.nan)
     if unit == "m:ss":
         # A spreadsheet turns a typed 25:30 into 25:30:00.
@@ -117,7 +127,7 @@ def _values(cells: list[Cell], *kinds: str) -> Floats:
     return np.array([cell.value for cell in cells if cell.kind in kinds])
 
 
-def _mostly_clocks(cells: list[Cell]) -> bool:
+def mostly_clocks(cells: list[Cell]) -> bool:
     return len(_values(cells, *ON_CLOCK)) > len(_values(cells, "number", "span"))
 
 
@@ -132,14 +142,19 @@ def _stretched(cells: list[Cell]) -> bool:
     return bool(len(times) and (times % 1 == 0).all() and times.max() >= 60)
 
 
-def _dotted(cells: list[Cell]) -> bool:
+def _dotted(cells: list[Cell], least: float = 0.9) -> bool:
     """Say whether numbers such as 9.05 keep below .60, as they would on a clock."""
     texts = [cell.text for cell in cells if cell.kind == "number"]
     parts = (_values(cells, "number") * 100).round(6) % 100
     fits = (parts < 60) & (parts % 1 == 0)
     padded = any(re.fullmatch(r"0\d[.,]\d\d", text) for text in texts)
     two_places = any(re.fullmatch(r"\d\d?[.,]\d\d", text) for text in texts)
-    return fits.mean() > 0.9 and (padded or (two_places and bool((parts % 25).any())))
+    return fits.mean() > least and (padded or (two_places and bool((parts % 25).any())))
+
+
+def _never_sixty(cells: list[Cell]) -> bool:
+    """Say whether there are too many fractions for chance to have kept them all below .60."""
+    return len(set((_values(cells, "number") * 100).round(6) % 100)) >= 8 and _dotted(cells, 0.97)
 
 
 def _decimal_mark(texts: list[str]) -> str:
@@ -152,14 +167,13 @@ def _decimal_mark(texts: list[str]) -> str:
         return marks.pop()
     hundreds = any(re.fullmatch(r"\d{3}", text) for text in sure)
     if doubtful and (hundreds or marks or any("," in text for text in doubtful)):
-        raise ValueError(
-            f"In {doubtful[0]} the mark could set off decimals or thousands. "
-            'Say which mark is the decimal one: decimal="." or decimal=",".'
-        )
+        meanings = {".": "the decimal mark is a point", ",": "the decimal mark is a comma"}
+        question = f"In {doubtful[0]} the mark could set off decimals or thousands."
+        raise either(question, "decimal", meanings)
     return "."
 
 
-def _clock_unit(arrivals: list[Cell], every: list[Cell], table: Table) -> str:
+def _clock_unit(arrivals: list[Cell], every: list[Cell], header: str, title: str) -> str:
     """Return "h:mm", unless times such as 12:30 could have come from a stopwatch."""
     if any(cell.am_pm or cell.date for cell in arrivals):
         return "h:mm"
@@ -173,14 +187,12 @@ def _clock_unit(arrivals: list[Cell], every: list[Cell], table: Table) -> str:
         slow = _typical_gap(times) >= 10
         # Customers half an hour apart come by appointment, at round times, or are seconds apart.
         early |= len(times) > 3 and _typical_gap(times) >= 30 and bool((times % 5).any())
-        hinted = unit_of(table.headers["arrival"]) in ("minutes", "seconds")
-        hinted |= unit_of(table.title) == "m:ss" or laps or (times >= 30 * 60).sum() > 1
+        hinted = unit_of(header) in ("minutes", "seconds")
+        hinted |= unit_of(title) == "m:ss" or laps or (times >= 30 * 60).sum() > 1
         if hinted or (early and (from_zero or slow or (times >= 1440).sum() > 1)):
             example = next(cell.text for cell in reversed(arrivals) if cell.kind in ON_CLOCK)
-            raise ValueError(
-                f"The arrival {example} could be minutes and seconds on a stopwatch, or hours "
-                'and minutes on a clock. Say which: unit="m:ss" or unit="h:mm".'
-            )
+            doubt = "minutes and seconds on a stopwatch, or hours and minutes on a clock"
+            raise ask(f"The arrival {example} could be {doubt}.", "unit", "m:ss", "h:mm")
     return "h:mm"
 
 
@@ -195,6 +207,8 @@ def _number_unit(arrivals: list[Cell], every: list[Cell], title: str) -> str:
     serial = times.min() > 36_000 and times.max() < 60_000 and _typical_gap(times) < 0.05
     if times.min() < 24 and _dotted(every):
         doubt, others = "a clock time", ["h:mm", "m:ss"]
+    elif _never_sixty(every):
+        doubt, others = "minutes and seconds, as no fraction reaches .60", ["m:ss"]
     elif any(re.fullmatch(r"0[1-9][0-5]\d", t) for t in texts) or (
         on_the_hour.mean() > 0.95 and hours_pass
     ):
@@ -207,7 +221,5 @@ def _number_unit(arrivals: list[Cell], every: list[Cell], title: str) -> str:
         doubt, others = "a number of hours", ["hours"]
     else:
         return "minutes"
-    choices = " or ".join(f'unit="{unit}"' for unit in [*others, "minutes"])
-    raise ValueError(
-        f"The arrival {texts[0]} could be {doubt}, or a number of minutes. Say which: {choices}."
-    )
+    question = f"The arrival {texts[0]} could be {doubt}, or a number of minutes."
+    raise ask(question, "unit", *others, "minutes")

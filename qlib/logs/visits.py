@@ -7,14 +7,16 @@ the afternoon, or past midnight, then moves the whole visit with it.
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from qlib.logs import units
 from qlib.logs.cells import Cell
-from qlib.logs.dates import day_numbers
+from qlib.logs.dates import day_labels, day_numbers, filled_down
 from qlib.logs.days import DAY, HALF_DAY, LULL, Arrivals, on_dial, shuffled
+from qlib.logs.doubts import Arguments, UnclearLog, either
 from qlib.logs.headers import unit_of
-from qlib.logs.table import Table
+from qlib.logs.table import TIMES, Table
 from qlib.validate import Floats
 
 Flags = NDArray[np.bool_]
@@ -24,62 +26,81 @@ HAIR = 1e-6
 
 @dataclass(frozen=True)
 class Visits:
-    """Every row's times in minutes, the reasons against some rows, and notes on the rest."""
+    """Every row's times in minutes, and the reasons against some rows.
+
+    In a log of starts and waits, `arrivals` holds the starts, and `to_arrival` is minus the wait.
+    """
 
     arrivals: Arrivals
     to_start: Floats
     to_end: Floats
     service: Floats
+    to_arrival: Floats
     faults: dict[int, str]
-    notes: list[str]
 
 
-def read_visits(
-    table: Table, unit: str | None, service_unit: str | None, decimal: str | None
-) -> Visits:
+def read_visits(table: Table, given: Arguments) -> Visits:
     """Return the times of every row, with those that follow from the others filled in."""
-    cells, notes = _usable(units.read_cells(table, decimal), table)
-    unit_by_role = units.time_units(cells, table, unit)
+    cells = _usable(units.read_cells(table, given.get("decimal")), table)
+    unit, unknown = given.get("unit"), np.full(len(table.lines), np.nan)
+    lead = next((role for role in TIMES if role in cells), "")
+    taken = units.time_units(cells, table, unit)
+    first = next(iter(taken), lead)
     minutes = {
-        role: units.to_minutes(cells[role], own, cells["arrival"])
-        for role, own in unit_by_role.items()
+        role: units.to_minutes(cells[role], own, cells[first]) for role, own in taken.items()
     }
-    arrivals = _arrivals(cells, minutes["arrival"], unit_by_role["arrival"])
-    unknown = np.full(len(table.lines), np.nan)
+    if lead == "gap":
+        own = unit or unit_of(table.headers["gap"])
+        taken["gap"] = units.length_unit("gap", cells["gap"], own, None, "minutes")
+        minutes["gap"] = units.to_minutes(cells["gap"], taken["gap"])
+        arrivals = _from_gaps(cells["gap"], minutes["gap"], table)
+    else:
+        arrivals = _arrivals(cells, lead, minutes[lead], taken[lead])
     to_start, to_end = (
         _since_arrival(arrivals, cells[role], minutes[role]) if role in cells else unknown
         for role in ("start", "end")
     )
     service, clash = to_end - to_start, np.zeros(len(unknown), dtype=bool)
-    if "service" in cells:
-        own = service_unit or unit_of(table.headers["service"])
-        if np.isnan(service).all():
-            _refuse_moments(cells["service"], arrivals, table)
-            taken = units.service_unit_of(cells["service"], own, unit, unit_by_role["arrival"])
-            written = minutes["service"] = units.to_minutes(cells["service"], taken)
-            assumed = taken == "minutes" and not (own or unit == taken) and arrivals.clock
-            if assumed and np.nanmedian(written) > max(15, 20 * _usual_step(arrivals.minutes)):
-                notes.append(
-                    "The services were read as minutes, which would keep some 20 servers or more "
-                    'busy. If they are seconds, pass service_unit="seconds".'
-                )
-        else:
-            written, clash = _compare(cells["service"], service, service_unit, table, notes)
-        service = np.where(np.isnan(service), written, service)
-        to_start = np.where(np.isnan(to_start), to_end - service, to_start)
-        to_end = np.where(np.isnan(to_end), to_start + service, to_end)
+    lengths = ["wait", "service"] if np.isnan(service).all() else ["wait"]
+    minutes |= _lengths(
+        [r for r in lengths if r in cells], cells, table, given, taken[lead], arrivals
+    )
+    written, wait = minutes.get("service", unknown), minutes.get("wait", unknown)
+    if "service" in cells and "service" not in minutes:
+        written, clash = _compare(cells["service"], service, given.get("service_unit"), table)
+    if lead in ("arrival", "gap") and "wait" in cells:
+        to_start, service = wait, to_end - wait
+    service = np.where(np.isnan(service), written, service)
+    # A service that was rounded up can seem to start a few seconds before the arrival.
+    implied = np.where((service > to_end) & (service < to_end + 0.051), 0, to_end - service)
+    to_start = np.where(np.isnan(to_start), implied, to_start)
+    to_end = np.where(np.isnan(to_end), to_start + service, to_end)
+    to_arrival = to_start - wait if lead in ("start", "end") else np.zeros(len(unknown))
+    to_start, to_end = to_start - to_arrival, to_end - to_arrival
 
-    if not {"start", "end"} & set(cells) and shuffled(arrivals.minutes):
-        notes.append("The arrivals are in no order. They were read as times, not as gaps.")
+    too_long = (np.fmin(to_start, service) < -HAIR).sum() > max(1, len(service) / 2)
+    if (
+        too_long
+        and "end" in cells
+        and minutes.keys() & set(lengths)
+        and "service_unit" not in given
+    ):
+        question = "In most rows, the duration is longer than the time from arrival to end."
+        raise units.ask(question, "service_unit", "seconds", "m:ss")
+    if lead == "arrival" and not {"start", "end"} & set(cells) and shuffled(arrivals.minutes):
+        table.notes.append("The arrivals are in no order. They were read as times, not as gaps.")
+        header = table.headers["arrival"]
+        table.offers.append(({"gap": header}, f"{header!r} is the interarrival time"))
 
     faults = _unreadable(cells, minutes, table)
     known = {"start": to_start, "end": to_end, "service": service}
     lacks = {role: np.isnan(times) & (role in cells) for role, times in known.items()}
     served = ~np.isnan(list(known.values())).all(axis=0)
     rules = [
-        (np.isnan(arrivals.minutes), "it has no arrival"),
+        (np.isnan(arrivals.minutes + to_arrival), "it has no arrival"),
         (~served & (len(cells) > 1), "it has only an arrival: perhaps the customer left unserved"),
         *((flags, f"it has no {role}") for role, flags in lacks.items()),
+        (np.isnan(wait) & ("wait" in cells), "it has no wait"),
         (to_start < -HAIR, "the start is before the arrival"),
         (service < -HAIR, "the end is before the start"),
         (to_end < -HAIR, "the end is before the arrival"),
@@ -91,7 +112,51 @@ def read_visits(
     to_start, to_end, service = (
         np.where(abs(t) <= HAIR, np.maximum(t, 0), t) for t in known.values()
     )
-    return Visits(arrivals, to_start, to_end, service, faults, notes)
+    return Visits(arrivals, to_start, to_end, service, to_arrival, faults)
+
+
+def _lengths(
+    roles: list[str],
+    cells: units.Cells,
+    table: Table,
+    given: Arguments,
+    others: str,
+    arrivals: Arrivals,
+) -> dict[str, Floats]:
+    """Return the waits and the services in minutes."""
+    minutes, unit = {}, given.get("unit")
+    colons = [role for role in roles if units.mostly_clocks(cells[role])]
+    for role in roles:
+        stated, header = given.get("service_unit"), unit_of(table.headers[role])
+        if stated in ("h:mm", "m:ss") and colons and role not in colons:
+            stated = None  # it was said of the other column
+        own = (header or stated) if role == "wait" else (stated or header)
+        taken = units.length_unit(role, cells[role], own, unit, others)
+        minutes[role] = units.to_minutes(cells[role], taken)
+        assumed = role == "service" and taken == "minutes" and not (own or unit == taken)
+        if (
+            assumed
+            and arrivals.clock
+            and np.nanmedian(minutes[role]) > max(15, 20 * _usual_step(arrivals.minutes))
+        ):
+            table.notes.append(
+                "The services were read as minutes, which would keep some 20 servers or more busy."
+            )
+            table.offers.append(({"service_unit": "seconds"}, "the durations are in seconds"))
+    return minutes
+
+
+def _from_gaps(cells: list[Cell], gaps: Floats, table: Table) -> Arrivals:
+    """Add up the gaps, from time 0 on each day. The first customer of a day may have none."""
+    days = pd.Series(filled_down(day_labels(table.columns.get("date", [""] * len(gaps)))))
+    blank = np.array([cell.kind == "blank" for cell in cells])
+    sums = pd.Series(gaps).mask(blank & ~days.duplicated(), 0).groupby(days).cumsum()
+    if sums[:-1].isna().any():
+        table.notes.append(
+            "Arrivals after a row with no interarrival time are too early by that time."
+        )
+    nothing = np.zeros(len(gaps), dtype=bool)
+    return Arrivals(sums.to_numpy(), nothing, [""] * len(gaps), {}, clock=False, twelve_hour=False)
 
 
 def _usual_step(times: Floats) -> float:
@@ -100,15 +165,19 @@ def _usual_step(times: Floats) -> float:
     return float(near.mean()) if len(near) else np.inf
 
 
-def _usable(cells: units.Cells, table: Table) -> tuple[units.Cells, list[str]]:
+def _usable(cells: units.Cells, table: Table) -> units.Cells:
     """Leave out the columns that hold no time at all, with a note unless they are empty."""
-    usable, notes = {}, []
+    usable = {}
     for role, column in cells.items():
         if role == "arrival" or any(cell.kind not in ("blank", "other") for cell in column):
             usable[role] = column
         elif text := next((cell.text for cell in column if cell.kind == "other"), None):
-            notes.append(f"The column {table.headers[role]!r} was not used: {_no_time(text)}.")
-    return usable, notes
+            table.notes.append(
+                f"The column {table.headers[role]!r} was not used: {_no_time(text)}."
+            )
+    if not usable.keys() & {"arrival", "gap", "start", "end"}:
+        raise ValueError("No row has a time of arrival.")
+    return usable
 
 
 def _no_time(text: str) -> str:
@@ -122,18 +191,20 @@ def _unreadable(cells: units.Cells, minutes: dict[str, Floats], table: Table) ->
     for role, times in minutes.items():
         rows = [row for row in np.flatnonzero(np.isnan(times)) if cells[role][row].kind != "blank"]
         if len(rows) > max(2, np.isfinite(times).sum()):
-            raise ValueError(
+            raise either(
                 f"Most of the column {table.headers[role]!r} cannot be read. On line "
                 f"{table.lines[rows[0]]}, {_no_time(cells[role][rows[0]].text)}. Write all times "
-                f"alike, as 9:01:30 or as minutes, or name another column with {role}=."
+                "alike, as 9:01:30 or as minutes.",
+                role,
+                {} if role == "arrival" else {False: "that column can be left out"},
             )
         for row in rows:
             faults.setdefault(int(row), f"the {role} {_no_time(cells[role][row].text)}")
     return faults
 
 
-def _arrivals(cells: units.Cells, minutes: Floats, unit: str) -> Arrivals:
-    column = cells["arrival"]
+def _arrivals(cells: units.Cells, lead: str, minutes: Floats, unit: str) -> Arrivals:
+    column = cells[lead]
     am_pm = np.array([cell.am_pm for cell in column])
     dates = [cell.date for cell in column]
     numbers = day_numbers({cell.date for times in cells.values() for cell in times})
@@ -168,26 +239,13 @@ def _since_arrival(arrivals: Arrivals, cells: list[Cell], minutes: Floats) -> Fl
     return np.where(open_ended & (nearest < longest), nearest, since + np.nan_to_num(nights) * DAY)
 
 
-def _refuse_moments(cells: list[Cell], arrivals: Arrivals, table: Table) -> None:
-    """Refuse a "service time" that is the time on the clock at which the service began."""
-    moments = np.array([cell.value if cell.kind in units.ON_CLOCK else np.nan for cell in cells])
-    after = moments - arrivals.minutes
-    follows = (after >= 0) & (after < LULL) & (arrivals.minutes >= LULL)
-    if arrivals.clock and follows.sum() > 0.75 * np.isfinite(after).sum():
-        header = table.headers["service"]
-        raise ValueError(
-            f"The column {header!r} seems to hold times of day, not lengths of service. "
-            f"Say which they are: start={header!r} or end={header!r}."
-        )
-
-
 def _compare(
-    cells: list[Cell], measured: Floats, given: str | None, table: Table, notes: list[str]
+    cells: list[Cell], measured: Floats, given: str | None, table: Table
 ) -> tuple[Floats, Flags]:
     """Return the services in the unit that fits end minus start best, and the rows that clash."""
     tried = ["minutes", "h:mm", "m:ss", *units.UNITS]
     if given:
-        tried = [units.service_unit_of(cells, given, None, "minutes")]
+        tried = [units.length_unit("service", cells, given, None, "minutes")]
     readings = (units.to_minutes(cells, unit) for unit in dict.fromkeys(tried))
     written = min(readings, key=lambda times: np.fmin(np.abs(times - measured), 2).sum())
     errors = np.abs(written - measured)
@@ -197,15 +255,16 @@ def _compare(
     header = table.headers["service"]
     if clash.sum() > max(1, np.isfinite(errors).sum() / 2):
         row = int(np.argmax(clash))
-        raise ValueError(
+        raise UnclearLog(
             f"The column {header!r} is not the end minus the start: line {table.lines[row]} has "
             f"{cells[row].text!r}, and they are {measured[row]:.4g} minutes apart. Check its unit, "
-            "or leave one column out, with service=False or end=False."
+            "or leave one column out.",
+            [({r: False}, f"{table.headers[r]!r} is not the {r}") for r in ("service", "end")],
         )
     unread = np.isnan(written) & np.array([cell.kind != "blank" for cell in cells])
     differs = (((errors > 1 / 60) & ~clash) | unread) & (measured >= 0)
     if differs.any():
-        notes.append(
+        table.notes.append(
             f"The end minus the start is used in place of the column {header!r}, which differs "
             f"in {differs.sum()} of the rows, first on line {table.lines[np.argmax(differs)]}."
         )

@@ -187,6 +187,29 @@ def test_size_limit_holds_for_the_unpacked_file(monkeypatch):
     refused(text(rows() * 1000), "over the limit")
 
 
+@pytest.mark.parametrize("save", [text, workbook])
+def test_limits_on_rows_and_cells(monkeypatch, save):
+    monkeypatch.setattr(files, "MOST_ROWS", 400)
+    monkeypatch.setattr(files, "MOST_CELLS", 4000)
+    arrivals = [[time] for time in range(1, 1300, 2)]
+    assert len(read(save(arrivals[:400] + [["", ""]] * 900, "arrival,note"), unit="minutes")) == 400
+    refused(save(arrivals, "arrival"), "over the limit of 400 rows")
+    refused(
+        save([row * 50 for row in arrivals[:99]], "arrival,note"), "over the limit of 4,000 cells"
+    )
+
+
+def test_workbook_with_cells_far_from_the_table(monkeypatch):
+    def far_right(book):
+        for row in range(1, 10):
+            book.active.cell(row, 16_000, "x")
+
+    book = workbook(rows(), change=far_right)
+    assert_hand_table(read(book))
+    monkeypatch.setattr(files, "MOST_CELLS", 1000)
+    refused(book, "over the limit")
+
+
 def test_missing_file_is_named_without_its_folder(tmp_path):
     with pytest.raises(FileNotFoundError, match="^Cannot open log.csv") as caught:
         read_log(tmp_path / "log.csv")

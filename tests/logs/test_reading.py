@@ -56,10 +56,6 @@ def test_sample_without_start_or_end(name, arguments):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        (
-            "dotted_clock.csv",
-            r"'Nr', 'Komst', 'Begin', 'Klaar'.*arrival='Komst', start='Begin', end='Klaar'",
-        ),
         ("minutes_or_hours.csv", r'3:00.*minutes and seconds.*service_unit="m:ss"'),
         ("clock_or_decimal.csv", r'09\.01.*clock time.*unit="h:mm".*unit="minutes"'),
         ("counts.csv", "counts per interval.*rates_from_counts"),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from qlib.logs.headers import role_of
+from qlib.logs.headers import length_of, role_of
 from tests.logs.helpers import assert_hand_table, read, read_warned, refused, rows, text
 
 
@@ -24,6 +24,19 @@ def test_header_names(role, names):
     assert {name: role_of(name) for name in names.split("|")} == dict.fromkeys(
         names.split("|"), role
     )
+
+
+@pytest.mark.parametrize(
+    ("role", "names"),
+    [
+        ("gap", "Gap|Inter-arrival time (s)|interarrival|Time between arrivals|IAT"),
+        ("wait", "Wait|Waiting time|Time in queue|wait_min|Queue time|Waiting time in queue"),
+        ("stay", "Time in system|Total time"),
+        (None, "Queue|Customers waiting|Queue length|In line|Waiter|Time"),
+    ],
+)
+def test_header_names_of_lengths(role, names):
+    assert {length_of(name) for name in names.split("|")} == {role}
 
 
 @pytest.mark.parametrize(
@@ -69,16 +82,16 @@ def test_named_column_loses_its_usual_role():
     refused(content, "named twice", arrival="start", start="start")
 
 
-def test_unknown_column_of_times_is_pointed_out():
+def test_unknown_column_between_arrival_and_end_is_the_start():
     content = text(rows(), "arrival,At the till,end")
-    assert read_warned(content, "start='At the till'")["start"].isna().all()
+    assert_hand_table(read_warned(content, "start='At the till'"))
     assert_hand_table(read(content, start="at the till"))
 
 
-def test_unknown_column_of_dates_is_pointed_out():
+def test_unknown_column_of_dates_is_the_day():
     body = rows(before=["3.2.2026"]) + rows(opening=600, before=["4.2.2026"])
     content = text(body, "Datum,arrival,start,end")
-    read_warned(content, "date='Datum'")
+    assert_hand_table(read_warned(content, "date='Datum'"), 540, 600)
     assert_hand_table(read(content, date="Datum"), 540, 600)
 
 
@@ -115,4 +128,4 @@ def test_counts_are_not_a_log(content):
 
 def test_log_with_booked_slots_is_not_counts():
     body = [[f"9:{5 * i:02}", *row] for i, row in enumerate(rows(str))]
-    assert_hand_table(read(text(body, "booked,arrival,start,end")))
+    assert_hand_table(read_warned(text(body, "booked,arrival,start,end"), "Not used.*'booked'"))

@@ -1,0 +1,87 @@
+"""Files that hold observations of a queue, but not a row for each customer."""
+
+import collections
+import re
+
+import numpy as np
+
+from qlib.logs.cells import holds_time
+from qlib.logs.evidence import Column
+from qlib.logs.headers import length_of, role_of
+
+_RANGE = re.compile(r"(?i)[\d:.]+ ?([ap]m)? ?(-|–|to) ?[\d:.]+ ?([ap]m)?")
+
+
+def refuse_other_shapes(columns: list[Column], header: list[str]) -> None:
+    """Say what the file is, if it is counts, a list of events, or tables side by side."""
+    repeats = collections.Counter(header[c.place].lower() for c in columns if c.timed)
+    twice = [text for text, count in repeats.items() if count > 1 and text]
+    if len(twice) > 1 or "arrival" in map(role_of, twice):
+        raise ValueError(
+            "The file has several tables side by side. Put them one below the other, with a "
+            "column that gives the date, or put each on a sheet of its own."
+        )
+    if _holds_events(columns):
+        raise ValueError(
+            "The file has a line for each event, and a log has a row for each customer. Make a "
+            "table with the headers arrival, start and end, and copy the three times of each "
+            "customer into one row."
+        )
+    if _holds_counts(columns):
+        raise ValueError(
+            "This looks like counts per interval, and a log has a row for each customer. Counts "
+            "give arrival rates: pass them to qlib.rates_from_counts, and its result to "
+            "qlib.poisson_arrivals. If it is a log, name its column of arrivals with arrival=."
+        )
+
+
+def _holds_events(columns: list[Column]) -> bool:
+    """Say whether each customer's number comes back with another word, as in a1, s1, d1."""
+    if sum(column.of_day for column in columns) > 1:
+        return False
+    words, rows = collections.defaultdict(list), 0
+    for cells in zip(*(column.texts for column in columns), strict=True):
+        parts = [cell for cell in cells if cell]
+        parts = parts[0].split() if len(parts) == 1 else parts
+        times = [part for part in parts if holds_time(part)]
+        rest = [part for part in parts if part != max(times, key=len, default="")]
+        tags = [re.fullmatch(r"(\D+)(\d+)", part) for part in rest]
+        numbers = [part for part in rest if part.isdecimal()]
+        pairs = [tag.groups() for tag in tags if tag]
+        if len(pairs) < len(rest):
+            name = " ".join(part for part in rest if part not in numbers)
+            pairs = [(name, number) for number in numbers[:1]]
+        rows += bool(pairs)
+        for word, number in pairs:
+            words[number].append(word)
+    stories = collections.Counter(tuple(w) for w in words.values() if len(set(w)) == len(w) > 1)
+    return sum(n * len(story) for story, n in stories.most_common(1) if n > 1) > 0.6 * rows > 0
+
+
+def _holds_counts(columns: list[Column]) -> bool:
+    """Say whether whole numbers stand beside intervals, or rise and fall under "Arrivals"."""
+    roles = {role_of(column.header) or length_of(column.header) for column in columns}
+    even = [c for c in columns if c.clock and c.size > 2 and c.distinct > 1]
+    even = [c for c in even if np.ptp(c.steps % 720) == 0]
+    intervals = bool(even) or any(
+        c.mostly(lambda cell: _RANGE.fullmatch(cell.text)) for c in columns
+    )
+    uneven = sum(c.of_day and c not in even for c in columns)
+    alone = not {"start", "end", "service"} & roles
+    for column in (c for c in columns if c.whole and np.nanmax(c.values) < 10_000):
+        role, in_order = (
+            role_of(column.header),
+            (column.steps >= 0).all() or (column.steps <= 0).all(),
+        )
+        if "arrival" in roles:
+            counted = (
+                role == "arrival" and intervals and (column.header[-1] in "sS" or not in_order)
+            )
+        else:
+            counted = intervals and not uneven and (not in_order or len(columns) == 2)
+        if re.search(r"(?i)count\b|arrivals$|customers", column.header) and not in_order:
+            unknown = not roles & {"arrival", "gap", "service"} and uneven < 2
+            counted = counted or unknown or (alone and (intervals or role == "arrival"))
+        if counted:
+            return True
+    return False
