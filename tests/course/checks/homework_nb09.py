@@ -131,4 +131,10 @@ WRONG = [
     ("ticket_office_study", OFFICE | {"service_level": 0.99}, "at least 1000 days"),
 ]
 
-EQUIVALENT = {}
+EQUIVALENT = {
+    "ticket_office_study": {
+        r"seed=1|^range\(1000\)": "Other random numbers, or other numbers of days, are as valid.",
+        r"^max\(busy\)|^windows \+= 1": "The search takes other steps, and ends at five windows.",
+        r"^\[960, ": "A quiet hour gets longer. The answers stay within their margins.",
+    },
+}
