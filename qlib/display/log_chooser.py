@@ -23,6 +23,7 @@ from qlib.display.controls import WIDGET_VIEW
 from qlib.display.style import WIDTH
 from qlib.logs import UnclearLog, first_rows, read_log
 from qlib.logs.cells import holds_time
+from qlib.logs.doubts import listed
 from qlib.logs.files import TOP
 from qlib.logs.units import UNITS
 
@@ -37,7 +38,7 @@ ROLES = {
     "gap": "interarrival time",
     "date": "date",
 }
-UNIT_LABELS = {"unit": "unit of all times", "service_unit": "unit of service times"}
+UNIT_LABELS = {"unit": "unit of all times", "service_unit": "unit of durations"}
 STILL = "Run this cell in JupyterLab to choose or upload a log, and to see how it is read."
 
 
@@ -134,7 +135,8 @@ class LogChooser(widgets.VBox):
                 f"{escape(_call(_relative(path, Path.cwd()), arguments))}</pre>"
             )
         except UnclearLog as doubt:
-            self.result.value = _notice(str(doubt))
+            calls = listed(doubt.offers, arguments)  # the buttons take their place
+            self.result.value = _notice(str(doubt).removesuffix(calls))
             self.offers.children = [self._offer(*offer) for offer in doubt.offers]
         except Exception as error:  # a callback's error would show nowhere
             self.result.value = _notice(str(error) or "The file could not be read.")
@@ -168,7 +170,7 @@ class LogChooser(widgets.VBox):
     def _offer(self, arguments: dict[str, Any], meaning: str) -> widgets.Widget:
         button = widgets.Button(description="Read it this way", layout={"flex": "none"})
         button.on_click(lambda _: self.read(arguments))
-        return widgets.HBox([button, widgets.HTML(_paragraph(meaning[:1].upper() + meaning[1:]))])
+        return widgets.HBox([button, widgets.HTML(_paragraph(f"if {meaning}."))])
 
     def _fill(self, menu: widgets.Dropdown, options: list[tuple[str, Any]], value: Any) -> None:
         self._filling = True
