@@ -5,7 +5,7 @@ import os
 import platform
 from importlib.metadata import version
 
-from benchmarks import comparison, explorers, lessons, logs, scaling, sliders
+from benchmarks import calibration, comparison, explorers, lessons, logs, scaling, sliders
 
 PARTS = {
     "peers": comparison.report,
@@ -14,6 +14,7 @@ PARTS = {
     "logs": logs.report,
     "sliders": sliders.report,
     "explorers": explorers.report,
+    "calibration": calibration.report,
 }
 
 

@@ -10,6 +10,7 @@ import qlib
 from benchmarks.timing import header, row, timed
 from qlib.tools import files, saving
 from qlib.tools.running import execute
+from tests.fieldwork.known_queues import QUEUES, Queue, steady
 
 MILLION = 1_000_000
 
@@ -28,6 +29,10 @@ def _overloaded(customers: int, servers: int | dict[int, int]) -> object:
     return qlib.simulate(*model, seed=1, priorities=stats.bernoulli(0.75))
 
 
+def _planned(queue: Queue) -> object:
+    return qlib.field_study(queue.log(seed=1)).plan(seed=1)
+
+
 def report() -> None:
     periods = np.random.default_rng(1).poisson([[5], [6], [2]], (3, MILLION))
     control = {"extra": periods[2], "switch_on": 20}
@@ -42,6 +47,8 @@ def report() -> None:
         "100,000 customers with priorities at load 1.6": partial(_overloaded, MILLION // 10, 5),
         "a million of them": partial(_overloaded, MILLION, 5),
         "a million of them on a staffing schedule": partial(_overloaded, MILLION, {0: 4, 9: 5}),
+        "a field study and its plan: 300 customers in 5 hours": partial(_planned, QUEUES[4]),
+        "the same in 13 hours": partial(_planned, Queue("", 2, steady(300 / 780, 13, 450), 4)),
     }
     header("job", "seconds")
     for name, job in jobs.items():

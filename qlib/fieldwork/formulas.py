@@ -36,7 +36,7 @@ class Formulas:
 
     def _table(self) -> pd.DataFrame:
         shown = self.values.map(lambda value: "none" if math.isnan(value) else f"{value:.3g}")
-        return shown.rename(LABELS).to_frame("value")
+        return shown.replace("inf", "unlimited").rename(LABELS).to_frame("value")
 
     def __repr__(self) -> str:
         return "\n\n".join([self._table().to_string(), *self.reasons])
@@ -69,7 +69,7 @@ def compare(study: "Study", arrived: pd.DataFrame, staff: Schedule) -> Formulas:
 
 def _reasons(study: "Study", values: pd.Series, scheduled: bool) -> list[str]:
     if math.isnan(values["utilization"]):
-        return ["The log gives no service times, so the formulas cannot be used."]
+        return ["The log gives no service times above 0, so the formulas cannot be used."]
     if values["utilization"] >= 1 - 1e-9:
         return [
             "The utilization is 1 or more: while you watched, work arrived at least as fast as the "

@@ -27,7 +27,7 @@ def without_mistakes(
     customers: pd.DataFrame, staff: Schedule | None, tick: float, names: Names
 ) -> tuple[pd.DataFrame, list[str]]:
     """Return the customers with the mistyped times taken out, and a doubt that names those rows."""
-    kept = customers.copy()
+    kept = customers.assign(typed_arrival=np.nan)
     reasons: dict[int, str] = {}
 
     def take_out(row: int, reason: str, *times: str) -> None:
@@ -37,8 +37,8 @@ def without_mistakes(
 
     line = Timeline(kept, tick)
     for row in _unexplained_waits(kept, line):
-        if _served_among_others(line, row):  # then it is the arrival that is wrong
-            kept.loc[row, "arrival"] = kept.loc[row, "start"]
+        if _served_among_others(line, row):  # then it is probably the arrival that is wrong
+            kept.loc[row, ["typed_arrival", "arrival"]] = kept.loc[row, ["arrival", "start"]].array
         wait = duration(line.start[row] - line.arrival[row])
         take_out(row, f"has a waiting time of {wait}, which the other rows do not explain", "start")
     for row in _unexplained_services(kept, tick):

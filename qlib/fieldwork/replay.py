@@ -71,6 +71,7 @@ class Replay:
         by_line = rows["line"].dropna().sort_values()
         before = np.searchsorted(by_line.to_numpy(), unread) - 1  # the row above an unread line
         begin = np.append(line.arrival[unseen], line.arrival[by_line.index[before[before >= 0]]])
+        begin = np.append(begin, (line.offset + rows["typed_arrival"]).dropna())
         # Such a customer starts no later than the next customer to arrive.
         known = np.flatnonzero(~np.isnan(line.start))
         known = known[np.argsort(line.arrival[known], kind="stable")]
@@ -88,6 +89,9 @@ class Replay:
         cuts = np.flatnonzero(starts[1:] - ends[:-1] > 3 * self.mean_service) + 1
         pieces = zip(np.split(starts, cuts), np.split(ends, cuts), strict=True)
         return [(a[0], b[-1], float((b - a).sum())) for a, b in pieces]
+
+    def _never_all_busy(self) -> bool:
+        return self.line.busy_at_starts().max(initial=1) < min(filter(None, self.staff.values()))
 
     def _is_long(self, idle: float, changeover: float) -> bool:
         return idle >= max(1, self.mean_service / 3, 6 * changeover) - ERROR
@@ -107,10 +111,7 @@ class Replay:
         usable &= (inside(*self.unknown, start) == 0) & (
             line.staff(self.staff, freed)[0] == staff[1]
         )
-        if (
-            usable.sum() < FEWEST_HANDOVERS
-            or line.busy_at_starts().max() < staff[1].max() / 2 + 0.5
-        ):
+        if usable.sum() < FEWEST_HANDOVERS or self._never_all_busy():
             return 0.0, math.inf
         lags = start - freed
         rough = float(np.quantile(lags[usable], 0.25))
@@ -165,8 +166,8 @@ class Replay:
         total = sum(idle for _, _, idle in times)
         if not long and total < max(2, 0.03 * self.customers["service"].sum(), 10 * changeover):
             return ""
-        most = int(self.line.busy_at_starts().max(initial=1))
-        if most < min(filter(None, self.staff.values()), default=0):
+        if self._never_all_busy():
+            most = self.line.busy_at_starts().max(initial=1)
             return (
                 f"Customers waited although the log never shows more than {most} in service at "
                 f"once, which is fewer than the servers that you gave. Try servers={most}."

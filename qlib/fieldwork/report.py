@@ -5,8 +5,9 @@ import hashlib
 import itertools
 import math
 import os
+import re
 import warnings
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 from string import Template
 
@@ -85,9 +86,7 @@ def page(study: Study, plan: Plan | None, within: float, title: str, notes: str)
     look = "verdict supported" if plan and plan.supported else "verdict"
     body = f'<div class="{look}"><p>{_tag("strong", verdict)}</p>{_tag("p", summary)}</div>\n'
     body += "\n".join(_tag("h2", name) + text for name, text in sections.items() if text)
-    # The type is as large as lets the text fit on the page: its area grows with the size squared.
-    length = len(body) + 50 * (body.count("<li>") + body.count("<p>")) + 100 * notes.count("\n")
-    size = min(10, 10 * math.sqrt(3500 / length))
+    size = _size_that_fits(f"{_tag('h1', title)}{body}")
     body = body.replace("</table>", "</table>" + _picture(study, plan), 1)
     template = Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
     return template.substitute(
@@ -96,6 +95,20 @@ def page(study: Study, plan: Plan | None, within: float, title: str, notes: str)
         size=f"{size:.1f}",
         picture=f"{10 * size:.0f}",
     )
+
+
+def _size_that_fits(html: str) -> float:
+    """Return the largest type size, in points, at which the page should fit on Letter paper."""
+    blocks = re.split(r"</(?:p|li|h1|h2|tr)>\n?|\n", html)
+    texts = [unescape(re.sub("<[^>]*>", "", block)) for block in blocks]
+    widths = [sum(1 + (ord(letter) > 0x2E80) for letter in text) for text in texts]  # CJK is wide
+    for size in np.arange(10, 4, -0.2):
+        lines = sum(max(1, math.ceil(width * size / 1060)) for width in widths)
+        # In units of the size: lines, the space after blocks and headings, the picture and boxes.
+        height = 1.32 * lines + 0.35 * len(blocks) + 0.75 * html.count("<h2>") + 19
+        if height * size <= 710:
+            break
+    return float(size)
 
 
 def _tag(name: str, text: str) -> str:
