@@ -40,11 +40,11 @@ def test_the_reference_has_every_public_name_and_command():
     assert [name for name in COMMANDS if f"`qlib {name}" not in reference] == []
 
 
-def test_imports_point_from_tools_to_course_to_display_to_the_model():
+def test_imports_point_from_tools_to_course_to_fieldwork_to_display_to_the_model():
     def layer(module):
         if module == "qlib.course.cli":  # only a forward, for commands that are already installed
-            return 3
-        layers = {"tools": 3, "__main__": 3, "course": 2, "display": 1}
+            return 4
+        layers = {"tools": 4, "__main__": 4, "course": 3, "fieldwork": 2, "display": 1}
         return layers.get([*module.split("."), ""][1], 0)
 
     for path in (ROOT / "qlib").rglob("*.py"):

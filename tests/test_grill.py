@@ -1,5 +1,6 @@
 """The grill's tables in data/, and the mean waits that they lead to."""
 
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +8,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from qlib import serve
+from qlib import read_log, serve
 from qlib.arrivals import poisson_arrivals, rates_from_counts
 
 DATA = Path(__file__).parents[1] / "data"
+SIMULATED = DATA / "simulated_grill_log.csv"
 COUNTS = pd.read_csv(DATA / "grill_arrivals.csv")
 GAMMA = pd.read_csv(DATA / "grill_fits.csv", index_col="candidate").loc["gamma"]
 SERVICES = stats.gamma(GAMMA["shape"], scale=GAMMA["scale_seconds"])
@@ -52,3 +54,19 @@ def test_mean_wait_in_seconds(rate, servers, wait, rounding):
         services = SERVICES.rvs(len(arrivals), random_state=rng)
         waits.append(serve(arrivals, services, servers).wait.mean())
     assert np.mean(waits) == pytest.approx(wait, abs=4 * stats.sem(waits) + rounding)
+
+
+def test_the_simulated_log_is_what_its_script_prints():
+    script = runpy.run_path(str(DATA / "make_simulated_grill_log.py"))
+    assert script["log_text"]() == SIMULATED.read_text(encoding="utf-8")
+
+
+def test_the_simulated_log_is_as_its_page_describes():
+    arrivals = pd.to_timedelta(pd.read_csv(SIMULATED, skiprows=1).arrival).dt.total_seconds()
+    counts, _ = np.histogram(arrivals, 7.5 * 3600 + 1800 * np.arange(28))
+    assert counts.tolist() == pd.read_csv(DATA / "grill_arrivals.csv").arrivals.tolist()
+    with pytest.warns(UserWarning, match="6 rows were set aside"):
+        log = read_log(SIMULATED)
+    assert [line - 2 for line, _ in log.attrs["set_aside"]] == [100, 572, 756, 806, 1100, 1300]
+    replay = serve(log.arrival, log.service + 6 / 60, servers=4)
+    assert np.sum(~np.isclose(replay.start, log.start, rtol=0, atol=1e-6)) == 2

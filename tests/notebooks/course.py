@@ -9,6 +9,10 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PATHS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: "nb" + path.name[:2])
+WORKBOOK = ROOT / "notebooks" / "10_your_project.ipynb"
+each_with_exercises = pytest.mark.parametrize(
+    "path", [path for path in PATHS if path != WORKBOOK], ids=lambda path: "nb" + path.name[:2]
+)
 
 
 def read(path):

@@ -5,14 +5,14 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from qlib.tools.running import execute
-from tests.notebooks.course import checks_in, each_notebook, read, replies
+from tests.notebooks.course import checks_in, each_with_exercises, read, replies
 from tests.notebooks.other_forms import FORMS
 
 HELPER = str(Path(__file__).with_name("other_forms.py"))
 
 
 @pytest.mark.slow
-@each_notebook
+@each_with_exercises
 @pytest.mark.parametrize("form", FORMS)
 def test_what_a_check_accepts_breaks_no_later_cell(path, form, tmp_path):
     notebook = read(path)

@@ -7,7 +7,15 @@ import pytest
 
 from qlib.course.exercises import EXERCISES
 from qlib.tools.running import execute
-from tests.notebooks.course import PATHS, checks_in, each_notebook, read, replies, tags
+from tests.notebooks.course import (
+    PATHS,
+    checks_in,
+    each_notebook,
+    each_with_exercises,
+    read,
+    replies,
+    tags,
+)
 
 
 def place_to_stop(notebook):
@@ -61,7 +69,7 @@ def test_outputs_are_compared_in_every_cell_but_timings_and_versions(path):
             assert re.search("timeit|perf_counter|version", cell.source), cell.source
 
 
-@each_notebook
+@each_with_exercises
 def test_every_saved_check_says_right(path):
     exercises = [cell for cell in read(path).cells if checks_in(cell)]
     assert exercises

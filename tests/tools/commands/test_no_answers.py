@@ -6,7 +6,7 @@ import re
 import pytest
 
 from qlib.tools.cli import main
-from tests.notebooks.course import each_notebook, read, tags
+from tests.notebooks.course import each_with_exercises, read, tags
 
 SOLUTION = re.compile(r"### BEGIN SOLUTION\n(.*?)### END SOLUTION", re.DOTALL)
 
@@ -37,7 +37,7 @@ def folder(tmp_path_factory):
     return folder
 
 
-@each_notebook
+@each_with_exercises
 def test_no_answer_is_left_in_the_text_the_outputs_or_the_metadata(folder, path):
     worked, handout = read(path), read(folder / "without" / path.name)
     # The same search finds every answer in an ordinary handout.
