@@ -28,6 +28,7 @@ class Cell(NamedTuple):
 
 _BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "nan", "nat", "null", "none"}
 _USUAL = re.compile(r"(\d\d?):([0-5]\d):([0-5]\d)")
+_PLAIN = re.compile(r"\d{1,15}(\.\d\d?)?")
 _NUMBER = re.compile(r"\+?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d\d?)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(
@@ -50,8 +51,10 @@ _SPAN = re.compile(
 
 def read_cell(text: str, decimal: str | None = None) -> Cell:
     """Return what a cell holds. Without `decimal`, a lone point or comma is the decimal mark."""
-    if usual := _USUAL.fullmatch(text):  # a short cut: the rules below give the same, more slowly
+    if usual := _USUAL.fullmatch(text):  # two short cuts: the rules below give the same, slowly
         return Cell(text, "clock", int(usual[1]) * 60 + int(usual[2]) + int(usual[3]) / 60)
+    if _PLAIN.fullmatch(text):
+        return Cell(text, "number", float(text))
     plain = " ".join(text.lower().split()).removeprefix("'").removeprefix("0 days ")
     plain = re.sub(r"^(kl|godz)\.? ?|(?<=:\d\d) ?(uhr|uur|h|hr?s|wib)\.?$", "", plain)
     if not plain.isascii():

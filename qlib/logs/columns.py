@@ -45,14 +45,12 @@ def find_columns(
     columns: list[Column], found: dict[str, Column], given: Arguments, *, headed: bool
 ) -> tuple[dict[str, Column], list[str], list[Offer], Iterable[Offer]]:
     """Add to the columns `found` by name. Return them, notes, possible days and fuller readings."""
-    known = {
-        role: c for role, c in found.items() if role in NAMES and (c.size or role == "arrival")
-    }
-    known.pop("date", None)
-    if "gap" in known and not given.get("gap"):
-        others = [c for c in columns if c.timed and not role_of(c.header)]
-        if any(c.of_day and derived(known["gap"], [c]) for c in others):
-            del known["gap"]  # the arrivals themselves are there, under another header
+    known = {r: c for r, c in found.items() if r == "arrival" or (c.size and r != "date")}
+    for role in known.keys() & {"gap", "wait"} - given.keys():
+        column = known[role]
+        arrivals = any(c.of_day and derived(column, [c]) for c in columns if role == "gap")
+        if arrivals or column.surely_moments or 2 * column.size <= len(column.filled):
+            del known[role]  # it is not needed, or not what its header says
     named = {role: column for role, column in known.items() if given.get(role)}
     if question := _contradiction(columns, known, named):
         named = {role: column for role, column in named.items() if role != "service"}
@@ -81,12 +79,9 @@ def find_columns(
     if guessed:
         arguments, meaning = _offer(reading)
         notes.insert(0, f"The values show that {meaning}. To confirm, pass {written(arguments)}.")
-    return (
-        {r: c for r, c in found.items() if r not in ("wait", "gap")} | reading,
-        notes,
-        offers,
-        fuller,
-    )
+    # An empty or unreadable column stays, to be reported when all its rows are read.
+    found = {role: column for role, column in found.items() if role not in ("wait", "gap")}
+    return found | reading, notes, offers, fuller
 
 
 def _has_arrivals(reading: Reading) -> bool:
@@ -136,7 +131,7 @@ def _contradiction(columns: list[Column], known: Reading, named: Reading) -> str
 def _chains(columns: list[Column], known: Reading, given: Arguments) -> list[Reading]:
     """Return each way to fill the open roles of arrival, start and end, the likeliest first."""
     fixed = {role: known[role] for role in MOMENTS if role in known}
-    free = [c for c in _free(columns, known) if not length_of(c.header)]
+    free = [c for c in _free(columns, known) if c.surely_moments or not length_of(c.header)]
     clocks = any(c.of_day for c in [*free, *fixed.values()])
     free = sorted(
         (c for c in free if c.clock or not clocks), key=lambda c: not (c.runs or c.of_day)
@@ -186,7 +181,7 @@ def _evident(chains: list[Reading], known: Reading, told: bool) -> dict[str, Col
     sure = [chain for chain in full if _solid(chain)]
     if not full and told and not _has_arrivals(known):
         sure = [chain for chain in chains if "arrival" in chain and _solid(chain)]
-        sure *= sum(len(chain) == len(sure[0]) for chain in chains if sure) <= 2
+        sure = sure if len(sure) == 1 else []
     rivals = [*sure, *(chain for chain in full if all(c.of_day for c in chain.values()))]
     if not sure or len({tuple(c.values.tobytes() for c in r.values()) for r in rivals}) > 1:
         return {}
@@ -225,7 +220,7 @@ def _with_lengths(
     """Yield `base` with each choice of the lengths that it lacks, and a score for the choice."""
     chain = {role: base[role] for role in MOMENTS if role in base}
     moments = list(chain.values())
-    free = [c for c in _free(columns, base) if not (c.of_day and c.runs or c.dated)]
+    free = [c for c in _free(columns, base) if not c.surely_moments]
     units = any(c.has_unit for c in [*free, *base.values()] if c not in moments)
     spent = {c for c in free if length_of(c.header) == "stay" or derived(c, moments)}
     free = sorted(free, key=lambda c: (c in spent, -c.weight))[: MOST_COLUMNS // 2]

@@ -47,6 +47,9 @@ class Column:
         self.of_day = (
             self.timed and self.clock and (self.dated or late or self.runs and self.size > 7)
         )
+        # A duration of 6:30 looks like a time of day, but 6:30:00 or a rising column is one.
+        full = self.mostly(lambda cell: cell.kind == "clock" and cell.value % 1 or cell.am_pm)
+        self.surely_moments = self.dated or (self.of_day and (self.runs or full))
 
     def mostly(self, test: Callable[[Cell], object]) -> bool:
         """Say whether most of the filled cells pass a test."""

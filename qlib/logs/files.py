@@ -73,7 +73,7 @@ def read_sheets(source: Source, sheet: Sheet) -> dict[str, Iterator[Row]]:
     return {"": _text_rows(lines, separator)}
 
 
-def chosen(names: list[str], sheet: str | int) -> str:
+def _chosen(names: list[str], sheet: str | int) -> str:
     """Return the sheet that has this name, or else this place."""
     same = [name for name in names if name.strip().lower() == str(sheet).strip().lower()]
     if not same and isinstance(sheet, int) and sheet >= 0:
@@ -185,7 +185,7 @@ def _text_rows(lines: list[str], separator: str) -> Iterator[Row]:
         if '"' in line:
             cells, taken = _quoted_row(lines[done : done + 50], separator)
         else:
-            cells = line.split(separator, WIDEST)
+            cells = line[: len(line.rstrip(separator)) + 20].split(separator, WIDEST)
         cells = [sys.intern(tidy(cell)) for cell in cells[:WIDEST]]
         if any(cells):
             yield done + 1, cells
@@ -214,21 +214,20 @@ def _workbook_sheets(data: bytes, sheet: Sheet) -> dict[str, Iterator[Row]]:
     _check_size(size=sum(part.file_size for part in archive.infolist()))
     with _damaged():
         xml = b"".join(archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-    _check_size(
-        rows=_count(rb"(?s)(?:v|is)></(?:\w+:)?c>.*?(?:row>|\Z)", xml), cells=xml.count(b"c>")
-    )
+    filled = _count(rb"(?s)</(?:\w+:)?(?:v|is|f)>.*?(?:row>|\Z)", xml)
+    _check_size(rows=filled, cells=xml.count(b"c>"))
     with _damaged():
         pages = _load(data, values=True)
         formulas = _load(data, values=False) if _UNSAVED_FORMULA.search(xml) else {}
     names = [name for name, page in pages.items() if page.sheet_state == "visible"]
     if sheet is not None:
         names = [
-            chosen(list(pages), s)
+            _chosen(list(pages), s)
             for s in (
                 sheet if not isinstance(sheet, str) and isinstance(sheet, Sequence) else [sheet]
             )
         ]
-    return {name: _sheet_rows(pages[name], formulas.get(name)) for name in names}
+    return {name: _sheet_rows(pages[name], formulas.get(name), filled) for name in names}
 
 
 @contextlib.contextmanager
@@ -249,7 +248,7 @@ def _load(data: bytes, *, values: bool) -> dict[str, Any]:
     return {page.title: page for page in book.worksheets}
 
 
-def _sheet_rows(page: Any, formulas: Any) -> Iterator[Row]:
+def _sheet_rows(page: Any, formulas: Any, filled: int) -> Iterator[Row]:
     rows: Iterable[Any] = page.rows
     if formulas is not None:  # where no value was saved, show the formula in place of a blank
         rows = (
@@ -269,6 +268,8 @@ def _sheet_rows(page: Any, formulas: Any) -> Iterator[Row]:
             cells = [sys.intern(_cell_text(cell)) for cell in row[:WIDEST]]
             if any(cells):
                 found.append((line, cells))
+                if len(found) == filled and formulas is None:
+                    break  # what follows is only formatting
     _check_size(cells=seen, line=line if found else 0)
     yield from found
 

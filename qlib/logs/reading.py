@@ -136,15 +136,12 @@ def _read(
             table = find_table(sheets.get(name, []), given, ragged=not name)
             if not table.lines:
                 _refuse_empty(table.set_aside)
-            rows, periods = (
-                read_timer(table) if "watch_start" in table.columns else (_rows(table, given), [])
-            )
+            timer = "watch_start" in table.columns
+            rows, periods = read_timer(table) if timer else (_rows(table, given), [])
         except ValueError as error:
             error.args = (f"{where}{error}",)
             raise
-        rows = rows.assign(
-            line=table.lines, day=rows["day"].where(rows["day"] < 0, rows["day"] + days)
-        )
+        rows = rows.assign(line=table.lines, day=rows["day"] + days * (rows["day"] >= 0))
         faults = rows.loc[rows["fault"] != "", ["line", "fault"]].itertuples(index=False, name=None)
         set_aside += [(line, where + why) for line, why in sorted([*table.set_aside, *faults])]
         watched += [(day + days, opens, closes) for day, opens, closes in periods]

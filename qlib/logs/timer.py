@@ -43,7 +43,8 @@ def read_timer(table: Table) -> tuple[pd.DataFrame, list[tuple[int, float, float
     kinds = {
         "lost": lost | ((fault != "") & arrival.isna()),
         "mistyped": fault != "",
-        "nobody": rows.isna().all(axis=1),
+        "nobody": rows.isna().all(axis=1)
+        & ~pd.concat([labels, opens], axis=1).duplicated(keep=False),
         "already_there": arrival.isna(),
         "gave_up": gave_up.notna(),
         "still_there": end.isna(),

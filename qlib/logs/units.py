@@ -147,9 +147,11 @@ def _dotted(cells: list[Cell], least: float = 0.9) -> bool:
     texts = [cell.text for cell in cells if cell.kind == "number"]
     parts = (_values(cells, "number") * 100).round(6) % 100
     fits = (parts < 60) & (parts % 1 == 0)
+    if fits.mean() <= least:
+        return False
     padded = any(re.fullmatch(r"0\d[.,]\d\d", text) for text in texts)
     two_places = any(re.fullmatch(r"\d\d?[.,]\d\d", text) for text in texts)
-    return fits.mean() > least and (padded or (two_places and bool((parts % 25).any())))
+    return padded or (two_places and bool((parts % 25).any()))
 
 
 def _never_sixty(cells: list[Cell]) -> bool:
@@ -160,13 +162,15 @@ def _never_sixty(cells: list[Cell]) -> bool:
 def _decimal_mark(texts: list[str]) -> str:
     """Return the decimal mark. Only a number such as 1,234 leaves it in doubt."""
     doubtful = [text for text in texts if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text)]
+    if not doubtful:
+        return "."
     sure = [text for text in set(texts) - set(doubtful) if read_cell(text).kind == "number"]
     marks = {found[1] for text in sure if (found := re.search(r"([.,])(?!\d{3}$)\d+$", text))}
     marks |= {found[1] for text in sure if (found := re.fullmatch(r"(?:0|\d{4,})(\D)\d+", text))}
     if len(marks) == 1:
         return marks.pop()
     hundreds = any(re.fullmatch(r"\d{3}", text) for text in sure)
-    if doubtful and (hundreds or marks or any("," in text for text in doubtful)):
+    if hundreds or marks or any("," in text for text in doubtful):
         meanings = {".": "the decimal mark is a point", ",": "the decimal mark is a comma"}
         question = f"In {doubtful[0]} the mark could set off decimals or thousands."
         raise either(question, "decimal", meanings)

@@ -260,3 +260,8 @@ def test_label_of_the_day_in_another_language():
     content = text(rows(before=[1]) + rows(opening=840, before=[2]), "Dag,Kom,Ind,Gik")
     assert read_warned(content, "date='Dag'")["day"].max() == 0
     assert_hand_table(quietly(content, date="Dag"), 540, 840)
+
+
+def test_waiting_time_that_is_a_time_of_day_is_no_wait():
+    content = text(rows(), "Arrival,Waiting time,End")
+    assert_hand_table(read_warned(content, "'Waiting time' is the start"))

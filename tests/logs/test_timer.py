@@ -136,3 +136,8 @@ def test_first_rows_of_a_file_that_is_no_log():
     assert shown.to_numpy().tolist() == [["interval", "customers"], ["09:00-09:05", "2"]]
     assert shown.index.tolist() == [1, 2]
     assert "9:01" in first_rows(SAMPLES / "workbook.xlsx").to_string()
+
+
+def test_row_without_times_beside_other_rows_is_a_customer_who_stayed_throughout():
+    log = read(f"{HEADER}\n2026-02-13,,,,,09:00:00,09:30:00\n{BODY}")
+    assert [row["kind"] for row in log.attrs["incomplete"]].count("already_there") == 3
