@@ -51,11 +51,15 @@ def _find(name: str, course: list[Path]) -> Path:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Return the files in and below a folder, leaving out hidden ones and caches."""
+    """Return the files in and below a folder, leaving out hidden ones and caches.
+
+    HTML beside the worked notebooks is left out too: it is someone's report, or an export.
+    """
     return sorted(
         path
         for path in folder.rglob("*")
         if path.is_file()
+        and (folder.name, path.suffix) != (WORKED, ".html")
         and not any(part.startswith((".", "__")) for part in path.relative_to(folder).parts)
     )
 

@@ -29,6 +29,13 @@ def test_a_handout_stands_alone():
     assert "x + x" in (OUT / "01_next.ipynb").read_text()
 
 
+def test_a_report_that_a_worked_notebook_wrote_is_not_handed_out(course):
+    save(course / "notebooks/report.html", "a report")
+    save(course / "data/timer.html", "a timer")
+    assert main(["handout", str(OUT)]) == 0
+    assert [path.name for path in OUT.rglob("*.html")] == ["timer.html"]
+
+
 def test_links_to_what_was_left_out_become_text():
     assert main(["handout", str(OUT), "0"]) == 0
     assert not (OUT / "01_next.ipynb").exists()
