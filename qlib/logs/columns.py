@@ -31,7 +31,7 @@ NAMES = {
     "date": "the day",
 }
 ADDS_UP = 100
-"""The score of three moments, or of lengths that add up to the stay. It rules out the rest."""
+"""The score of three sure moments, or of lengths that add up to the stay. It rules out the rest."""
 MOST_COLUMNS = 10
 """How many columns are tried in one role."""
 NO_ARRIVALS = (
@@ -233,7 +233,7 @@ def _with_lengths(
         if len(set(more.values())) < len(more) or not _has_arrivals(reading) or lone:
             continue
         score = sum(-1 if role == "wait" else c.weight for role, c in reading.items())
-        score += ADDS_UP * (len(chain) == 3) + 2 * (len(chain) == 2)
+        score += ADDS_UP if len(chain) == 3 and _solid(chain) else 2 * (len(chain) > 1)
         if fits := not _partial(reading) and queue_like(_needed(reading)):
             score += 10
         if set(reading) == {"arrival", "end", "wait", "service"}:
