@@ -1,5 +1,7 @@
-"""Reading simulated logs of 10,000 and 100,000 rows, in three common forms."""
+"""Reading simulated logs of 10,000 rows and of the most rows allowed, in three common forms."""
 
+import subprocess
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -10,9 +12,17 @@ import openpyxl
 import pandas as pd
 
 import qlib
-from benchmarks.timing import header, row, timed
+from benchmarks.timing import header, row
+from qlib.logs.files import MOST_ROWS
 
 A_DAY = 1000
+MEASURE = """
+import sys, time
+from qlib import read_log
+began = time.process_time()
+read_log(sys.argv[1])
+print(time.process_time() - began, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
 
 
 def _minutes(rows: int) -> pd.DataFrame:
@@ -39,8 +49,18 @@ def _save_workbook(table: pd.DataFrame, path: Path) -> None:
     book.save(path)
 
 
+def _measure(path: Path) -> tuple[str, str]:
+    """The processor time of one reading in a new Python, and its peak memory. Needs Linux."""
+    output = subprocess.check_output([sys.executable, "-c", MEASURE, path])
+    seconds, kilobytes = map(float, output.split())
+    return f"{seconds:.2g} s", f"{kilobytes * 1024 / 1e6:.0f} MB"
+
+
 def report() -> None:
-    header("log", "10,000 rows", "100,000 rows")
+    if sys.platform != "linux":
+        print("The logs are measured on Linux only.")
+        return
+    header("log", "10,000 rows", f"{MOST_ROWS:,} rows", "peak memory")
     save_csv = partial(pd.DataFrame.to_csv, index=False)
     forms: dict[str, tuple[Callable, Callable, str]] = {
         "CSV, dates and clock times": (_clock_times, save_csv, "log.csv"),
@@ -49,8 +69,8 @@ def report() -> None:
     }
     with tempfile.TemporaryDirectory() as folder:
         for name, (make, save, file) in forms.items():
-            path, seconds = Path(folder, file), []
-            for rows in (10_000, 100_000):
+            path, figures = Path(folder, file), []
+            for rows in (10_000, MOST_ROWS):
                 save(make(rows), path)
-                seconds.append(timed(partial(qlib.read_log, path), repeats=3)[0])
-            row(name, *(f"{taken:.2g} s" for taken in seconds))
+                figures.append(_measure(path))
+            row(name, figures[0][0], *figures[1])
