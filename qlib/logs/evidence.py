@@ -97,7 +97,7 @@ def derived(column: Column, moments: list[Column]) -> bool:
     steps = [np.diff(other.values, prepend=np.nan, append=np.nan) for other in others[:1]]
     pairs = itertools.permutations(others, 2)
     # If wait = start - arrival, then arrival = start - wait. The smaller one is the length.
-    differences = [apart(a, b) for a, b in pairs if not np.nanmedian(a.values - column.values) < 0]
+    differences = [apart(a, b) for a, b in pairs if (a.values < column.values).mean() <= 0.5]
     differences += [part for step in steps for part in (step[:-1], step[1:])]
     return any(equals(column.values, since) for since in differences)
 
