@@ -39,11 +39,11 @@ class Formulas:
         return shown.replace("inf", "unlimited").rename(LABELS).to_frame("value")
 
     def __repr__(self) -> str:
-        return "\n\n".join([self._table().to_string(), *self.reasons])
+        return "\n\n".join([self._table().to_string(header=False), *self.reasons])
 
     def _repr_html_(self) -> str:
         reasons = "".join(f"<p>{html.escape(reason)}</p>" for reason in self.reasons)
-        return self._table().to_html(border=0) + reasons
+        return self._table().to_html(border=0, header=False) + reasons
 
 
 def compare(study: "Study", arrived: pd.DataFrame, staff: Schedule) -> Formulas:
@@ -79,16 +79,17 @@ def _reasons(study: "Study", values: pd.Series, scheduled: bool) -> list[str]:
     reasons = []
     for name, what in (("service_cv", "service times"), ("gap_cv", "interarrival times")):
         if abs(values[name] - 1) > 0.25:
-            less, result = ("less", "long") if values[name] < 1 else ("more", "short")
+            less, result = ("less", "shorter") if values[name] < 1 else ("more", "longer")
             reasons.append(
                 f"The {what} vary {less} than exponential ones, whose coefficient of variation is "
-                f"1. This makes the M/M/c waiting time too {result}. Sakasegawa's formula "
-                "allows for it."
+                f"1. On its own, this makes the real waiting times {result} than M/M/c predicts. "
+                "Sakasegawa's formula includes this effect."
             )
     if study.rates["rate"].nunique() > 1:
         reasons.append(
             "The arrival rate changes during the day, and both formulas use its average. Most of "
-            "the waiting happens in the busy times, so this makes both waiting times too short."
+            "the waiting happens in the busy times. On its own, this makes the real waiting "
+            "times longer than both formulas predict."
         )
     if scheduled:
         reasons.append(
@@ -101,7 +102,8 @@ def _reasons(study: "Study", values: pd.Series, scheduled: bool) -> list[str]:
     # The time that a queue needs to forget its start (Morse's relaxation time, for M/M/1).
     capacity = values["servers"] * values["service_rate"]
     settling = 1 / (capacity * (1 - math.sqrt(values["utilization"])) ** 2)
-    if settling > (study.watched["end"] - study.watched["start"]).mean() / 3:
+    visit = (study.watched["end"] - study.watched["start"]).mean()
+    if settling > visit / 3 and not values["observed_wait"] > values["sakasegawa_wait"]:
         reasons.append(
             "The formulas describe the steady state. At this utilization a queue approaches it "
             "slowly, so a short visit that begins with few customers sees shorter waiting times."

@@ -7,6 +7,7 @@ it finds a cheap plan, and does not prove that none is cheaper.
 
 import heapq
 import math
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -122,7 +123,8 @@ class Plan:
         return counted(round(self.staff_hours, 1), "staff-hour")
 
     def __repr__(self) -> str:
-        return "\n\n".join([self.verdict(), self.summary(), self.about_cheaper()])
+        parts = [self.verdict(), self.summary(), self.about_cheaper()]
+        return "\n\n".join(textwrap.fill(part, 80) for part in parts)
 
 
 def with_interval(level: Interval, of: str = "") -> str:

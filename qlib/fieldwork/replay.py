@@ -176,7 +176,7 @@ class Replay:
             return (
                 f"Customers often waited for a short time while a server was free, "
                 f"{duration(total)} in all. The model has no such delay. Record an arrival when "
-                "the customer reaches the line, and a start when the server turns to them."
+                "the customer joins the queue, and a start when the server turns to them."
             )
         longest = sorted(long, key=lambda time: -time[2])
         where = listed((self._when(first, last) for first, last, _ in longest), 3)
@@ -216,6 +216,6 @@ class Replay:
             return ""
         return (
             f"{overtaken} of the {waited} customers who waited were overtaken by someone who "
-            "arrived later. The model has one line, served first come first served. If there are "
-            "several lines, or priorities, study each line or class of customer on its own."
+            "arrived later. The model has one queue, served first come first served. If there are "
+            "several queues, or priorities, study each queue or class of customer on its own."
         )

@@ -193,7 +193,7 @@ def _data_and_model(study: Study) -> str:
         return text
     rate = f"a rate between {rates.min():.2f} and {rates.max():.2f} per minute"
     text += (
-        f"The model has one line, served first come first served, Poisson arrivals at "
+        f"The model has one queue, served first come first served, Poisson arrivals at "
         f"{rate if rates.nunique() > 1 else 'a constant rate'}, and service times resampled from "
         f"a sample of {len(study.service_times):,}"
         + f", each followed by a changeover of {duration(study.changeover)}"
