@@ -126,7 +126,9 @@ class LogChooser(widgets.VBox):
             with warnings.catch_warnings(record=True, action="always") as caught:
                 log = read_log(path, **arguments)
             notes = [str(note.message) for note in caught or [] if note.category is UserWarning]
-            taken = log.attrs["columns"]
+            taken, offers = log.attrs["columns"], log.attrs["offers"]
+            notes = [note.removesuffix(listed(offers, arguments)) for note in notes]
+            self.offers.children = [self._offer(*offer) for offer in offers]
             self.result.value = _table(*_preview(log)) + "".join(map(_notice, notes))
             self.call.value = (
                 "<b>If the table is right, copy this line into the next cell and run it.</b>"

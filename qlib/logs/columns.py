@@ -66,6 +66,8 @@ def find_columns(
     fuller = _offers(columns, dict(reading), known, given) if _partial(reading) else ()
     fuller = (offer for offer in fuller if (offer[0].keys() & NAMES) - reading.keys())
     offers = []
+    if guessed and not any(c.clock for c in reading.values()) and _may_be_seconds(reading, given):
+        offers.append(({"unit": "seconds"}, "the times are in seconds, and not in minutes"))
     if "date" not in found and not given.keys() & {"date", "one_day"}:
         first = next(reading[role] for role in NAMES if role in reading)
         dates = [c for c in columns if c.dates and 2 * len(set(c.filled)) <= len(c.texts) + 1]
@@ -185,12 +187,19 @@ def _evident(chains: list[Reading], known: Reading, told: bool) -> dict[str, Col
     rivals = [*sure, *(chain for chain in full if all(c.of_day for c in chain.values()))]
     if not sure or len({tuple(c.values.tobytes() for c in r.values()) for r in rivals}) > 1:
         return {}
-    chain = sure[0]
-    for role, pair in {"service": ("start", "end"), "wait": ("arrival", "start")}.items():
-        new = role in known and set(pair) <= set(chain) and not set(pair) <= set(known)
-        if new and not equals(known[role].values, apart(chain[pair[0]], chain[pair[1]])):
-            return {}
-    return {role: column for role, column in chain.items() if role not in known}
+    if _at_odds(sure[0], known):
+        return {}
+    return {role: column for role, column in sure[0].items() if role not in known}
+
+
+def _at_odds(chain: Reading, known: Reading) -> set[str]:
+    """Return the known lengths that are not the time between two moments, one of them new."""
+    return {
+        role
+        for role, pair in {"service": ("start", "end"), "wait": ("arrival", "start")}.items()
+        if role in known and set(pair) <= set(chain) and not set(pair) <= set(known)
+        if not equals(known[role].values, apart(chain[pair[0]], chain[pair[1]]))
+    }
 
 
 def _offers(
@@ -199,7 +208,8 @@ def _offers(
     """Yield the readings that keep the `fixed` columns, the likeliest first."""
     ranked: list[tuple[float, Reading]] = []
     for chain in _chains(columns, fixed, given)[: 2 * MOST_COLUMNS]:
-        base = {r: c for r, c in known.items() if r not in MOMENTS and c not in chain.values()}
+        left = {*MOMENTS, *(_at_odds(chain, known) - given.keys() if len(chain) == 3 else ())}
+        base = {r: c for r, c in known.items() if r not in left and c not in chain.values()}
         ranked += _with_lengths(columns, _needed({**base, **chain}), given)
     ranked.sort(key=lambda pair: -pair[0])
     for _, reading in [pair for pair in ranked if pair[0] > ADDS_UP] or ranked:
@@ -207,11 +217,20 @@ def _offers(
         spare = [r for r in known if r not in (*reading, "arrival", "gap")]
         arguments |= {role: False for role in spare if known[role] not in reading.values()}
         yield arguments, meaning
-        service = reading.get("service") or reading.get("wait")
-        large = service and not service.has_unit and np.nanmedian(service.values) >= 10
-        unsaid = not given.keys() & {"unit", "service_unit"} and reading != known
-        if large and unsaid and any(column.clock for column in reading.values()):
-            yield arguments | {"service_unit": "seconds"}, f"{meaning}, in seconds"
+        if reading != known and _may_be_seconds(reading, given):
+            argument = "service_unit" if any(c.clock for c in reading.values()) else "unit"
+            yield arguments | {argument: "seconds"}, f"{meaning}, in seconds"
+
+
+def _may_be_seconds(reading: Reading, given: Arguments) -> bool:
+    """Say whether the durations have no unit, and would be long ones in minutes."""
+    moments = [reading[role] for role in MOMENTS if role in reading]
+    if given.keys() & {"unit", "service_unit"}:
+        return False
+    if length := reading.get("service") or reading.get("wait"):
+        return not length.has_unit and np.nanmedian(length.values) >= 10
+    plain = len(moments) > 1 and not any(column.has_unit for column in moments)
+    return plain and np.nanmedian(apart(*moments[-2:])) >= 10
 
 
 def _with_lengths(

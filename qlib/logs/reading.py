@@ -87,7 +87,7 @@ def read_log(
         raise UnclearLog(f"{name}: {doubt}{listed(offers, given)}", offers)
     if offers:
         notes.append(f"The file may say more than was read.{listed(offers, given)}")
-    log.attrs["name"] = name
+    log.attrs |= {"name": name, "offers": offers}
     _warn(name, log.attrs["set_aside"], notes)
     return log
 

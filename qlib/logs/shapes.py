@@ -6,14 +6,35 @@ import re
 import numpy as np
 
 from qlib.logs.cells import holds_time
-from qlib.logs.evidence import Column
-from qlib.logs.headers import length_of, role_of
+from qlib.logs.evidence import Column, follows
+from qlib.logs.headers import length_of, role_of, unit_of
 
 _RANGE = re.compile(r"(?i)[\d:.]+ ?([ap]m)? ?(-|–|to) ?[\d:.]+ ?([ap]m)?")
+BY_SERVER = (
+    "Each server has its own columns of times. Copy all the starts into one column with the "
+    "header start, and all the ends into one column with the header end."
+)
+
+
+def by_server(columns: list[Column]) -> list[Column]:
+    """Return the starts and ends, if each server has a pair that is empty in the others' rows."""
+    timed = [column for column in columns if column.timed]
+    first = max(timed, key=lambda c: (c.of_day, c.runs, c.size), default=None)
+    later = [c for c in timed if first and c.size < first.size and follows(first, c)]
+    filled = np.isfinite([column.values for column in later])
+    return later if later and ((~(filled @ filled.T)).sum(axis=1) > 1).sum() > 3 else []
 
 
 def refuse_other_shapes(columns: list[Column], header: list[str]) -> None:
-    """Say what the file is, if it is counts, a list of events, or tables side by side."""
+    """Say what the file is, if it is times in parts, tables side by side, events or counts."""
+    groups = (columns[i : i + size] for size in (3, 2) for i in range(len(columns) - size + 1))
+    if not any(c.of_day for c in columns) and (parts := next(filter(_one_time, groups), None)):
+        raise ValueError(
+            f"The columns {[c.header for c in parts]} hold the parts of one time: hours, minutes "
+            "or seconds. Put each time in one cell, as 9:01:30. In a spreadsheet, a formula such "
+            "as =TIME(B2, C2, D2) does that. If they are not parts of one time, name the column "
+            "of arrivals with arrival=."
+        )
     repeats = collections.Counter(header[c.place].lower() for c in columns if c.timed)
     twice = [text for text, count in repeats.items() if count > 1 and text]
     if len(twice) > 1 or "arrival" in map(role_of, twice):
@@ -33,6 +54,24 @@ def refuse_other_shapes(columns: list[Column], header: list[str]) -> None:
             "give arrival rates: pass them to qlib.rates_from_counts, and its result to "
             "qlib.poisson_arrivals. If it is a log, name its column of arrivals with arrival=."
         )
+
+
+def _one_time(parts: list[Column]) -> bool:
+    """Say whether whole numbers keep rising when read as hours, minutes and seconds, or as two."""
+    first, *others = (role_of(c.header) or length_of(c.header) for c in parts)
+    if not all(c.whole for c in parts) or set(others) - {first, None} or first in ("date", "day"):
+        return False
+    values = np.array([column.values for column in parts])
+    values = values[:, np.isfinite(values).all(axis=0)]
+    ties, rises = np.diff(values[0]) == 0, np.diff(np.polyval(list(values), 60)) >= 0
+    if ties.sum() < 3 or values[1:].max() >= 60 or min(rises.mean(), rises[ties].mean()) < 0.85:
+        return False
+    stated = [unit_of(c.header) for c in parts[-2:]] in (
+        ["hours", "minutes"],
+        ["minutes", "seconds"],
+    )
+    hours = values[0].min() >= 6 and values[0].max() <= 24 and ties.mean() > 0.5
+    return bool((stated or hours) and (np.diff(values[-1]) < -20).any())
 
 
 def _holds_events(columns: list[Column]) -> bool:

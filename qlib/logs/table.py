@@ -13,7 +13,7 @@ from qlib.logs.doubts import Arguments, Offer, either
 from qlib.logs.evidence import Column
 from qlib.logs.files import TOP, Row, tidy
 from qlib.logs.headers import length_of, role_of, unit_of, words_of
-from qlib.logs.shapes import refuse_other_shapes
+from qlib.logs.shapes import BY_SERVER, by_server, refuse_other_shapes
 
 TIMES = ("arrival", "gap", "start", "end", "service", "wait")
 TIMER = ("gave_up", "watch_start", "watch_end")
@@ -87,7 +87,10 @@ def find_table(rows: list[Row], given: Arguments, *, ragged: bool) -> Table:
         columns.append(Column(i, name, [_at(cells, i) for _, cells in body[:TOP]]))
     roles = _roles([column.header for column in columns], given)
     timer = "watch_start" in roles
-    if not (timer or given.get("arrival") or given.get("gap")):
+    apart = [] if timer or given.keys() & {"start", "end"} else by_server(columns)
+    if apart and ("arrival" not in roles or roles.keys() & {"start", "end"}):
+        raise ValueError(BY_SERVER)
+    if not (timer or apart or given.get("arrival") or given.get("gap")):
         refuse_other_shapes([c for c in columns if c.filled], header)
     if "arrival" not in roles and not any(column.size for column in columns):
         raise ValueError(
@@ -96,9 +99,11 @@ def find_table(rows: list[Row], given: Arguments, *, ragged: bool) -> Table:
         )
     found = _named(columns, roles, given)
     title = " ".join(cell for _, cells in rows[: place * headed] for cell in cells)
+    shared = [column for column in columns if column not in apart]
     found, notes, days, fuller = (
-        (found, [], [], ()) if timer else find_columns(columns, found, given, headed=headed)
+        (found, [], [], ()) if timer else find_columns(shared, found, given, headed=headed)
     )
+    notes += [f"Not used: {[column.header for column in apart]}. {BY_SERVER}"] * bool(apart)
     kept = [*found] if given.get("date") is False and not timer else [*found, "date"]
     headers = {role: column.header for role, column in found.items()}
     table = Table([], {role: [] for role in kept}, headers, title, [], notes, days, fuller)

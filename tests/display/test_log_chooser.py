@@ -123,6 +123,18 @@ def test_a_doubt_has_a_button_for_each_offer_and_each_gives_a_line_that_works(fo
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_file_that_was_read_in_part_has_a_button_for_each_fuller_reading(folder):
+    text = b"Arrival,Kasir\n9:01:00,9:04:00\n9:03:00,9:06:00\n9:05:00,9:10:00\n"
+    chooser = upload(LogChooser(folder), "log.csv", text)
+    assert run_line(chooser).end.isna().all()
+    assert "Not used" in chooser.result.value and "read_log(" not in chooser.result.value
+    _, as_end = chooser.offers.children
+    as_end.children[0].click()
+    assert list(run_line(chooser).end) == [544, 546, 550]
+    assert not chooser.offers.children
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_column_can_be_corrected_by_hand(folder):
     text = b"arrival,start,end,Bob's \\ clock\n9:01,9:01,9:09,9:04\n9:03,9:04,9:12,9:06\n"
     chooser = upload(LogChooser(folder), "log.csv", text)

@@ -265,3 +265,56 @@ def test_label_of_the_day_in_another_language():
 def test_waiting_time_that_is_a_time_of_day_is_no_wait():
     content = text(rows(), "Arrival,Waiting time,End")
     assert_hand_table(read_warned(content, "'Waiting time' is the start"))
+
+
+def test_fuller_readings_are_in_the_attrs():
+    content = text([[row[0], row[2]] for row in rows()], "Arrival,Kasir")
+    calls = [call for call, _ in read_warned(content, "end='Kasir'").attrs["offers"]]
+    assert calls == [{"arrival": "Arrival", role: "Kasir"} for role in ("start", "end")]
+    assert read(content, **calls[1]).attrs["offers"] == []
+
+
+def test_plain_numbers_that_may_be_seconds():
+    content = text(rows(lambda m: 60 * m + 7, opening=0), "Geliş,Başlama,Bitiş")
+    ((call, _),) = read_warned(content, 'unit="seconds"').attrs["offers"]
+    assert_hand_table(quietly(content, **call), 7 / 60)
+
+
+def test_english_header_of_a_duration_over_something_else():
+    body = [[*row, 7 + i % 2] for i, row in enumerate(rows())]
+    content = text(body, "t1,t2,t3,srv")
+    assert_hand_table(quietly(content, **offers(content, "service=False")[0]))
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("No,Jam,Menit,Detik,Lama", lambda s: [9, s // 60, s % 60]),
+        ("id,arrival_h,arrival_min,arrival_sec,service", lambda s: [1, s // 60, s % 60]),
+        ("N,Hora,Minuto,Atención", lambda s: [9 + s // 60, s % 60]),
+        ("n,min,sec,service", lambda s: [s // 60, s % 60]),
+    ],
+)
+def test_time_in_parts(header, form):
+    times = [4, 21, 50, 67, 80, 115, 131, 140, 172, 200]
+    body = [[i + 1, *form(time), 2 + i % 3] for i, time in enumerate(times)]
+    refused(text(body, header), "parts of one time.*one cell")
+
+
+def test_whole_minutes_beside_seconds_of_service_are_not_one_time():
+    body = list(zip([1, 2, 2, 4, 4, 7, 7, 9], [45, 50, 20, 31, 58, 40, 12, 33], strict=True))
+    calls = offers(text(body, "Llegada (min),Servicio (s)"), "Use the call")
+    assert {"arrival": "Llegada (min)", "service": "Servicio (s)"} in calls
+
+
+@pytest.mark.parametrize("turns", [[0, 1] * 4, [0, 0, 0, 1, 0, 0, 1, 0], [0, 1, 2] * 2 + [0, 1]])
+def test_start_and_end_for_each_server(turns):
+    body = [
+        [row[0], *["", ""] * turn, *row[1:], *["", ""] * (2 - turn)]
+        for row, turn in zip(rows(), turns, strict=True)
+    ]
+    refused(text(body, "Datang,M1,S1,M2,S2,M3,S3"), "Each server.*one column")
+    refused(text(body, "Arrival,Start,End,Start,End,Start,End"), "Each server")
+    log = read_warned(text(body, "Arrival,M1,S1,M2,S2,M3,S3"), "'M1'.*Each server")
+    assert log["arrival"].tolist() == [540 + visit[0] for visit in HAND]
+    assert log.attrs["offers"] == []

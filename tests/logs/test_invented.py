@@ -39,8 +39,9 @@ def test_true_table_or_an_offer_that_gives_it(seed):
             assert invented.recorded != ["arrival", "start", "end"]
             assert log.attrs["columns"]["arrival"] == "Arrival"
             (warning,) = caught
-            offered = re.findall(r"read_log\(path, (.*)\)\n", str(warning.message))
-            calls = [eval(f"dict({call})") for call in offered]
+            calls = [arguments for arguments, _ in log.attrs["offers"]]
+            printed = re.findall(r"read_log\(path, (.*)\)\n", str(warning.message))
+            assert [eval(f"dict({call})") for call in printed] == calls
         logs = [read_log(file, **arguments) for arguments in calls]
     assert any(is_true(log, invented.table) for log in logs)
     assert {warning.category for warning in caught} <= {UserWarning}
