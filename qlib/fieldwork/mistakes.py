@@ -44,6 +44,10 @@ def without_mistakes(
     for row in _unexplained_services(kept, tick):
         service = duration(kept.loc[row, "service"])
         take_out(row, f"has a service time of {service}, far longer than the others")
+    if kept["start"].isna().all():
+        stays = kept["end"] - kept["arrival"]
+        for row in _far_above(stays.to_numpy(), 20):
+            take_out(row, f"has a residence time of {duration(stays[row])}, far above the others")
     for row in _without_a_server(kept, staff, tick):
         take_out(row, "has a service that overlaps more services than there are servers")
     if not reasons:

@@ -172,6 +172,8 @@ class Replay:
                 f"Customers waited although the log never shows more than {most} in service at "
                 f"once, which is fewer than the servers that you gave. Try servers={most}."
             )
+        if helper := self._helper(times):
+            return helper
         if not long:
             return (
                 f"Customers often waited for a short time while a server was free, "
@@ -183,6 +185,25 @@ class Replay:
         return (
             f"Customers waited while a server was not serving, from {where}. The model has no such "
             f"break. {self._advice(*longest[0][:2])}"
+        )
+
+    def _helper(self, idle_times: list[tuple[float, float, float]]) -> str:
+        """Name the other cause of a free server: the last one worked only for a short time."""
+        line, staff = self.line, self.staff[0]
+        rows = np.flatnonzero(line.busy_at_starts() == staff)
+        if len(self.staff) > 1 or staff == 1 or not len(rows):
+            return ""
+        first, last = line.start[rows].min(), line.start[rows].max()
+        idle = sum(end - start for start, end, _ in idle_times)
+        if idle < 2 * (last - first) or any(a < last and b > first for a, b, _ in idle_times):
+            return ""
+        day, start = divmod(math.floor(first), line.span)
+        end = math.ceil(last % line.span)
+        schedule = {0: staff - 1, int(start): staff, max(end, int(start) + 1): staff - 1}
+        return (
+            f"The log shows {staff} customers in service at once only from {between(start, end)}"
+            f"{self.names.on(int(day))}. At other times, customers waited while fewer were in "
+            f"service. If a helper joined in, give the staff as servers={schedule}."
         )
 
     def _when(self, first: float, last: float) -> str:
@@ -199,7 +220,10 @@ class Replay:
                 "them too, as the timer does. If the service was not yet open, give the staff as a "
                 "schedule that starts at the opening time."
             )
-        text = "Find out why. If fewer people work at that time, give the staff as a schedule"
+        text = (
+            "Check that the times there are typed correctly. If fewer people work at that time, "
+            "give the staff as a schedule"
+        )
         if len(self.staff) > 1:
             return f"{text}."
         during = (line.start > first) & (line.start < last - ERROR)

@@ -293,7 +293,7 @@ class Study:
             f"Arrivals per minute: {figure(self.observed['arrival_rate'], '.3f')}",
             f"Mean service time in minutes: {figure(self.observed['mean_service'])}",
             f"Mean waiting time in minutes: {figure(self.observed['mean_wait'])}",
-            f"Changeover time: {duration(self.changeover)}",
+            f"Changeover time: {duration(self.changeover) if self.changeover else 'none found'}",
             f"Doubts: {len(self.doubts) or 'none'}",
         ]
         return "\n".join(lines)

@@ -57,6 +57,20 @@ def test_a_break_is_placed_and_the_offered_schedule_explains_it(queue):
     assert qlib.field_study(log, **advice(doubt)).doubts == []
 
 
+def test_a_helper_is_not_called_a_break():
+    log = ONE_SERVER.log(3)
+    log = served(log.arrival, 1.2 * log.service, {0: 1, 600: 2, 620: 1})
+    doubt = only_doubt(log)
+    assert "helper" in doubt and "break" not in doubt
+    assert qlib.field_study(log, **advice(doubt)).doubts == []
+
+
+def test_a_late_end_in_a_log_without_starts():
+    study = qlib.field_study(read("harder/one_late_end.csv")[["arrival", "end"]])
+    assert study.servers == 1 and "end 10:40" in study.doubts[0]
+    assert np.median(study.service_times) == 4 and study.service_times.max() <= 8
+
+
 def test_a_break_and_a_changeover_are_told_apart():
     first, second = qlib.field_study(TWO_SERVERS.log(3, changeover=0.1, pause=(590, 605))).doubts
     assert "6 seconds" in first and "break" in second
