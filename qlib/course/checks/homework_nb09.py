@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from qlib.course.exercises import exercise
-from qlib.course.forms import as_dict
 from qlib.course.problems import Part, expect_parts
 
 
@@ -275,40 +274,55 @@ def kiosk_input_uncertainty(answers: Any) -> str:
 
 @exercise("ticket_office_study", "a ticket office", partial=True)
 def ticket_office_study(answers: Any) -> str:
-    # The margin of the service level is over five standard errors of 1000 days.
-    parts = {
-        "windows_now": Part(
+    rates = 1.5 * np.array([148, 361, 171]) / 300
+    level = (
+        "Find the fraction of each day's customers who wait at most 3 minutes, and take its mean "
+        "over at least 500 days. Does your model use next year's rate for each hour, and add the "
+        "changeover time, in minutes, to every service time?"
+    )
+    # The margin of each service level is five standard errors of 500 days.
+    expect_parts(
+        answers,
+        windows_now=Part(
             3,
             "Find the largest number of services that are in progress at the same time. Look at "
             "one day at a time.",
         ),
-        "changeover_seconds": Part(
+        changeover_seconds=Part(
             21.0,
             "Within one day, find the median pause before the services of customers who waited.",
             {"That is the time in minutes. Give it in seconds.": 21 / 60},
             within=0.2,
         ),
-        "windows_needed": Part(
+        rates_next_year=Part(
+            rates.tolist(),
+            "Divide the count of each hour by the minutes for which it was observed on all five "
+            "days, and multiply by 1.5.",
+            {
+                "Those are the present rates. Next year they are 50% higher.": rates / 1.5,
+                "Each hour was observed on five days. Divide by 5 too.": 5 * rates,
+                "Those are the rates per hour. Give them per minute.": 60 * rates,
+            },
+        ),
+        windows_needed=Part(
             5,
-            "Divide the count of each hour by the time for which it was observed on all five "
-            "days, and multiply by 1.5. Then simulate each number of windows.",
+            "Simulate next year's days with more and more windows, until the target is met.",
             {
                 "That number does not meet the target. Does your model have a rate for each hour, "
                 "the 50% increase and the changeover time?": 4,
                 "That number meets the target, but a smaller number meets it too.": 6,
             },
         ),
-        "service_level": Part(
-            0.939,
-            "For the number of windows that is needed, find the fraction of customers who wait at "
-            "most 3 minutes. Take its mean over at least 1000 days.",
-            {"That is the value for a number of windows that does not meet the target.": 0.67},
-            within=0.018,
+        service_level=Part(
+            0.9395,
+            level,
+            {
+                "That is the value for a number of windows that does not meet the target.": 0.671,
+                "That is too high. It is the value with too many windows, or with too little "
+                "work: a model without the changeover time, or with the average rate.": 0.99,
+            },
+            within=0.022,
         ),
-    }
-    answers = as_dict(answers, parts)
-    if answers["windows_needed"] is not ...:  # the estimate is for the right number of windows
-        first = {name: part for name, part in parts.items() if name != "service_level"}
-        expect_parts(answers, **first)
-    expect_parts(answers, **parts)
+        level_with_one_fewer=Part(0.671, level, within=0.043),
+    )
     return "You have gone from a log to a model, and from the model to a decision."

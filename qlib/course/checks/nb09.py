@@ -140,7 +140,7 @@ def fit_from_zero(fit_family: Any) -> str:
             raise NotYet(f"For the {name} family you gave {shown(got)}. Use the argument `family`.")
         if abs(start := got.ppf(0)) > 1e-9:
             raise NotYet(
-                f"Your {name} starts at {start:.3g}, and it should start at 0. Fix the location "
+                f"Your {name} has the location {start:.3g}, and it should be 0. Fix the location "
                 "with `floc=0` (`loc=0` is only a first guess), and give `family` all the "
                 "parameters."
             )
@@ -185,7 +185,15 @@ def rates_by_period(arrival_rates: Any) -> Findings:
     for (arrivals, edges), days in zip(cases, [1, 2, 3], strict=True):
         counts = np.histogram(arrivals, edges)[0]
         rates = counts / np.diff(edges) / days
+        up_to, before = (
+            np.searchsorted(np.sort(arrivals), edges, side) for side in ("right", "left")
+        )
+        observed = np.diff(edges) * days
+        edge = "An arrival exactly on an edge belongs to the period that starts there."
         traps = {
+            f"{edge} You count it in the period that ends there.": np.diff(up_to) / observed,
+            f"{edge} You count it in both periods.": (up_to[1:] - before[:-1]) / observed,
+            f"{edge} You do not count it at all.": (before[1:] - up_to[:-1]) / observed,
             "Those are the counts. Divide by the minutes that were observed.": counts,
             "Those are arrivals per hour. The rest of the model is in minutes.": rates * 60,
             "Those are arrivals per second. The rest of the model is in minutes.": rates / 60,

@@ -68,8 +68,8 @@ KIOSK = {
 }
 
 
-def office(windows, days=1000):
-    """Resample the service times of the notebook's log, where the worked solution fits them."""
+def office(windows, days=500):
+    """Fit the service times of the notebook's log, where the worked solution draws from them."""
     cells = read(ROOT / "notebooks/09_your_own_data.ipynb").cells
     names = {"np": np, "pd": pd, "qlib": qlib}
     exec(next(cell.source for cell in cells if cell.source.startswith("# Makes office_log")), names)
@@ -81,22 +81,28 @@ def office(windows, days=1000):
         return abs(replayed.start - last.start).max()
 
     now, seconds = min(np.ndindex(5, 40), key=lambda pair: error(max(1, pair[0]), pair[1]))
-    means, levels = log.groupby(log.arrival // 60).size() * 1.5 / 5, []
+    rates = log.groupby(log.arrival // 60 * 60).size() * 1.5 / 300
+    shape, _, scale = stats.gamma.fit(log.service, floc=0)
+    levels = []
     for _ in range(days):
-        hours = np.repeat(means.index, rng.poisson(means))
-        times = rng.choice(log.service, len(hours)) + seconds / 60
-        run = qlib.serve(60 * (hours + rng.random(len(hours))), times, windows)
-        levels.append(np.mean(run.wait <= 3))
+        arrivals = qlib.poisson_arrivals(rates.to_dict(), 1140, rng)
+        times = rng.gamma(shape, scale, len(arrivals)) + seconds / 60
+        runs = [qlib.serve(arrivals, times, count) for count in (windows, windows - 1)]
+        levels.append([np.mean(run.wait <= 3) for run in runs])
+    level, with_one_fewer = np.mean(levels, axis=0)
     return {
         "windows_now": now,
         "changeover_seconds": seconds,
+        "rates_next_year": rates.tolist(),
         "windows_needed": windows,
-        "service_level": np.mean(levels),
+        "service_level": level,
+        "level_with_one_fewer": with_one_fewer,
     }
 
 
-OFFICE, ONE_FEWER = office(5), office(4, days=200)
-assert ONE_FEWER["service_level"] < 0.85 < OFFICE["service_level"]
+OFFICE = office(5)
+assert OFFICE["level_with_one_fewer"] < 0.85 < OFFICE["service_level"]
+ONE_FEWER = OFFICE | {"windows_needed": 4, "service_level": OFFICE["level_with_one_fewer"]}
 
 RIGHT = [
     ("library_replay", LIBRARY),
@@ -128,13 +134,15 @@ WRONG = [
     ("kiosk_input_uncertainty", KIOSK | {"e_conclusion": "met"}, "whole interval"),
     ("ticket_office_study", ONE_FEWER, "does not meet the target"),
     ("ticket_office_study", OFFICE | {"changeover_seconds": 0.35}, "in seconds"),
-    ("ticket_office_study", OFFICE | {"service_level": 0.99}, "at least 1000 days"),
+    ("ticket_office_study", OFFICE | {"service_level": 0.99}, "without the changeover time"),
+    ("ticket_office_study", OFFICE | {"level_with_one_fewer": 0.87}, "add the changeover time"),
+    ("ticket_office_study", OFFICE | {"rates_next_year": [0.493, 1.2, 0.57]}, "present rates"),
+    ("ticket_office_study", OFFICE | {"rates_next_year": [3.7, 9.03, 4.28]}, "Divide by 5"),
+    ("ticket_office_study", OFFICE | {"windows_now": 4}, "`service_level` is right"),
 ]
 
 EQUIVALENT = {
     "ticket_office_study": {
-        r"seed=1|^range\(1000\)": "Other random numbers, or other numbers of days, are as valid.",
-        r"^max\(busy\)|^windows \+= 1": "The search takes other steps, and ends at five windows.",
-        r"^\[960, ": "A quiet hour gets longer. The answers stay within their margins.",
+        r"seed=1|^range\(500\)": "Other random numbers, or other numbers of days, are as valid.",
     },
 }

@@ -50,6 +50,14 @@ def counted(arrivals, edges):
     return np.array([sum(a <= t < b for t in arrivals) for a, b in itertools.pairwise(edges)])
 
 
+def rates_between(after, before):
+    def arrival_rates(arrivals, edges, days):
+        periods = itertools.pairwise(edges)
+        return [sum(after(arrivals, a) & before(arrivals, b)) / (b - a) / days for a, b in periods]
+
+    return arrival_rates
+
+
 def by_gaps(afresh=True, mean_gap=lambda rate: 1 / rate):
     def day_of_arrivals(edges, rates, rng):
         times, clock = [], edges[0]
@@ -202,6 +210,7 @@ RIGHT = [
     ("fit_from_zero", fit_by_keywords),
     ("simulated_p_value", p_by_hand),
     ("rates_by_period", lambda a, edges, days: list(counted(a, edges) / np.diff(edges) / days)),
+    ("rates_by_period", rates_between(operator.ge, operator.lt)),
     ("arrivals_by_period", by_gaps()),
     ("arrivals_by_period", by_counts()),
     ("trim_schedule", from_the_last_shift),
@@ -259,7 +268,7 @@ WRONG = [
         replay(form=lambda days: [day.mean_wait for day in days]),
         "should be a dict",
     ),
-    ("fit_from_zero", lambda family, x: family(*family.fit(x)), "should start at 0"),
+    ("fit_from_zero", lambda family, x: family(*family.fit(x)), "and it should be 0"),
     ("fit_from_zero", lambda family, x: family(*family.fit(x, loc=0)), "only a first guess"),
     ("fit_from_zero", lambda family, x: family(family.fit(x, floc=0)), "with a star"),
     ("fit_from_zero", lambda family, x: family.fit(x, floc=0), "Those are the parameters"),
@@ -287,6 +296,9 @@ WRONG = [
     ),
     ("rates_by_period", lambda a, edges, days: counted(a, edges) / np.diff(edges), "`days` too"),
     ("rates_by_period", lambda a, edges, days: counted(a, edges) / 30 / days, "need not be 30"),
+    ("rates_by_period", rates_between(operator.gt, operator.le), "period that ends there"),
+    ("rates_by_period", rates_between(operator.ge, operator.le), "in both periods"),
+    ("rates_by_period", rates_between(operator.gt, operator.lt), "do not count it at all"),
     ("arrivals_by_period", by_gaps(afresh=False), "delay or drop"),
     ("arrivals_by_period", stops_at_zero, "delay or drop"),
     ("arrivals_by_period", by_gaps(mean_gap=lambda rate: rate), "as the mean interarrival"),
