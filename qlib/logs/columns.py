@@ -18,9 +18,8 @@ from qlib.logs.evidence import (
     marks_days,
     queue_like,
 )
-from qlib.logs.headers import length_of, role_of
 
-MOMENTS = ("arrival", "start", "end")
+MOMENTS, LENGTHS = ("arrival", "start", "end"), ("gap", "wait", "stay")
 NAMES = {
     "arrival": "the arrival",
     "gap": "the interarrival time",
@@ -133,7 +132,7 @@ def _contradiction(columns: list[Column], known: Reading, named: Reading) -> str
 def _chains(columns: list[Column], known: Reading, given: Arguments) -> list[Reading]:
     """Return each way to fill the open roles of arrival, start and end, the likeliest first."""
     fixed = {role: known[role] for role in MOMENTS if role in known}
-    free = [c for c in _free(columns, known) if c.surely_moments or not length_of(c.header)]
+    free = [c for c in _free(columns, known) if c.surely_moments or c.role not in LENGTHS]
     clocks = any(c.of_day for c in [*free, *fixed.values()])
     free = sorted(
         (c for c in free if c.clock or not clocks), key=lambda c: not (c.runs or c.of_day)
@@ -240,8 +239,9 @@ def _with_lengths(
     chain = {role: base[role] for role in MOMENTS if role in base}
     moments = list(chain.values())
     free = [c for c in _free(columns, base) if not c.surely_moments]
+    free = [c for c in free if c.has_unit or np.nanmedian(c.values) < 3600]  # or it is a price
     units = any(c.has_unit for c in [*free, *base.values()] if c not in moments)
-    spent = {c for c in free if length_of(c.header) == "stay" or derived(c, moments)}
+    spent = {c for c in free if c.role == "stay" or derived(c, moments)}
     free = sorted(free, key=lambda c: (c in spent, -c.weight))[: MOST_COLUMNS // 2]
     roles = ["service", "wait", *(() if moments else ("gap",))] if _partial(base) else []
     roles = [role for role in roles if role not in base and given.get(role) is not False]
@@ -307,9 +307,9 @@ def _unused(columns: list[Column], reading: Reading, found: Reading, given: Argu
         repr(c.header)
         for c in columns
         if c.timed and c not in reading.values()
-        if given.get(role_of(c.header) or length_of(c.header) or "") is not False
+        if given.get(c.role or "") is not False
         if c is not found.get("date")
-        if c.has_unit or length_of(c.header) or derived(c, moments)
+        if c.has_unit or c.role in LENGTHS or derived(c, moments)
         or any(follows(c, other) or follows(other, c) for other in moments)
         or (_partial(reading) and not c.runs)
     ]  # fmt: skip

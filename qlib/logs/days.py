@@ -15,6 +15,7 @@ from qlib.logs.doubts import either
 from qlib.logs.table import Table
 from qlib.validate import Floats, Ints
 
+Flags = NDArray[np.bool_]
 DAY, HALF_DAY = 1440, 720
 LULL = 240
 """The longest gap, in minutes, across which a clock is followed past noon or midnight."""
@@ -29,23 +30,22 @@ class Arrivals:
     """Arrivals as written: in minutes, with AM or PM or not, and with a date or with ""."""
 
     minutes: Floats
-    am_pm: NDArray[np.bool_]
+    am_pm: Flags
     dates: list[str]
     numbers: dict[str, float]
     clock: bool
     twelve_hour: bool
 
 
-def on_dial(minutes: Floats) -> NDArray[np.bool_]:
+def on_dial(minutes: Floats) -> Flags:
     """Say which times a 12-hour clock can show: 1:00 to 12:59."""
     return (minutes >= 60) & (minutes < 780)
 
 
-def find_days(
-    arrivals: Arrivals, table: Table, faults: dict[int, str], one_day: bool | None
-) -> tuple[Ints, Floats, list[str]]:
-    """Return each row's day, its arrival in that day, and its date. Misfits join `faults`."""
-    keys, dated, stamped, labels = _day_keys(arrivals, table, faults)
+def find_days(arrivals: Arrivals, table: Table) -> tuple[Ints, Floats, list[str]]:
+    """Return each row's day (or -1), its arrival in that day, and its date. Misfits get a fault."""
+    faults, one_day = table.faults, table.given.get("one_day")
+    keys, dated, stamped, labels = _day_keys(arrivals, table)
     day, minutes = np.full(len(keys), -1), arrivals.minutes.copy()
     date = np.array([key if isinstance(key, float) else np.nan for key in keys])
     groups: dict[str | float, list[int]] = {}
@@ -84,10 +84,12 @@ def find_days(
     if arrivals.clock:
         _join_nights(day, minutes, date)
     day[day >= 0] = pd.factorize(day[day >= 0])[0]
+    minutes += HALF_DAY * _afternoons(arrivals, table, day, minutes)
+    _place_faulty(arrivals, day, minutes, labels)
     return day, minutes, labels
 
 
-def place_faulty(arrivals: Arrivals, day: Ints, minutes: Floats, dates: list[str]) -> None:
+def _place_faulty(arrivals: Arrivals, day: Ints, minutes: Floats, dates: list[str]) -> None:
     """Give a day to each row that was set aside, if its arrival is near that of a row beside it."""
     kept = np.flatnonzero(day >= 0)
     steps = np.abs(np.diff(minutes[kept]))
@@ -103,9 +105,7 @@ def place_faulty(arrivals: Arrivals, day: Ints, minutes: Floats, dates: list[str
             day[row], minutes[row] = day[beside[best]], minutes[beside[best]] + apart[best]
 
 
-def afternoons(
-    arrivals: Arrivals, table: Table, day: Ints, minutes: Floats, afternoon: bool | None
-) -> NDArray[np.bool_]:
+def _afternoons(arrivals: Arrivals, table: Table, day: Ints, minutes: Floats) -> Flags:
     """Say which rows belong to a day that starts at 1:05, say, and means 13:05.
 
     Left to itself, such a day is read as written, unless the other days start hours later.
@@ -116,19 +116,17 @@ def afternoons(
     early = first.between(60, DAWN, inclusive="left") & (last < HALF_DAY) & ~days["am_pm"].any()
     early &= arrivals.clock
     apart = early & (first < first[~early].min() - BREAK)
-    if afternoon is None and apart.any():
+    if "afternoon" not in table.given and apart.any():
         raise either(
             f"The day at line {table.lines[np.argmax(day == apart.idxmax())]} has no AM or PM, "
             "and starts hours before the others.",
             "afternoon",
             {True: "days that start from 1:00 to 5:59 are afternoons", False: "they are mornings"},
         )
-    return np.isin(day, first.index[early & bool(afternoon)])
+    return np.isin(day, first.index[early & bool(table.given.get("afternoon"))])
 
 
-def _day_keys(
-    arrivals: Arrivals, table: Table, faults: dict[int, str]
-) -> tuple[list[str | float], NDArray[np.bool_], bool, list[str]]:
+def _day_keys(arrivals: Arrivals, table: Table) -> tuple[list[str | float], Flags, bool, list[str]]:
     """Return each row's key, which rows state a date, whether arrivals do, and each row's label."""
     labels, numbers = arrivals.dates, arrivals.numbers
     stamped = any(labels)
@@ -136,17 +134,14 @@ def _day_keys(
         column = day_labels(table.columns["date"])
         labels = [own or other for own, other in zip(labels, column, strict=True)]
         numbers, stamped = day_numbers(labels), False
-    written = [numbers.get(label, label) for label in labels]
-    keys = filled_down(written)
+    keys = filled_down([numbers.get(label, label) for label in labels])
     counts = pd.Series(keys, dtype=object).value_counts()
     for row in range(1, len(keys) - 1):
         if keys[row - 1] == keys[row + 1] != keys[row] and counts[keys[row]] == 1:
             times = arrivals.minutes[row - 1 : row + 2]
             if abs(times[1] - times[0]) < HALF_DAY:  # else it is a row from across midnight
-                faults.setdefault(row, "its date differs from that of the rows on both sides")
-    shown = {
-        key: date_shown(label) for key, label in dict(zip(written, labels, strict=True)).items()
-    }
+                table.faults.setdefault(row, "its date differs from that of the rows on both sides")
+    shown = {numbers.get(label, label): date_shown(label) for label in dict.fromkeys(labels)}
     dated = np.array([label in numbers for label in labels])
     return keys, dated, stamped, [shown[key] for key in keys]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from qlib.logs.cells import ON_CLOCK, Cell, looks_like_date, read_cell
 from qlib.logs.dates import filled_down
-from qlib.logs.headers import role_of, unit_of
+from qlib.logs.headers import length_of, role_of, unit_of
 from qlib.validate import Floats
 
 SCALES = (1, 1 / 60, 60, 1440)
@@ -22,6 +22,7 @@ class Column:
 
     def __init__(self, place: int, header: str, texts: list[str]) -> None:
         self.place, self.header, self.texts = place, header, texts
+        self.role = role_of(header) or length_of(header)
         cells = [read_cell(text) for text in texts]
         self.filled = [cell for cell in cells if cell.kind != "blank"]
         self.clock = self.mostly(lambda cell: cell.kind in ON_CLOCK)
@@ -38,7 +39,7 @@ class Column:
         self.counter = self.whole and self.runs and (np.abs(steps) == 1).mean() > 0.7
         self.timed = 2 * self.size > len(self.filled) and not (self.dates or self.counter)
         self.timed &= self.distinct > 1 or len(texts) == 1
-        self.timed &= self.clock or role_of(header) not in ("date", "day")
+        self.timed &= self.clock or self.role not in ("date", "day")
         spans = self.mostly(lambda cell: cell.kind == "span")
         self.has_unit = self.clock or spans or bool(unit_of(header))
         self.weight = 3 if self.has_unit else 1 if self.whole else 2

@@ -117,8 +117,7 @@ def _count(form: Any, text: Any) -> int:
 def _check_size(size: int = 0, rows: int = 0, cells: int = 0, line: int = 0) -> None:
     limits = {
         f"{LARGEST_FILE // 10**6} MB, unpacked": size > LARGEST_FILE,
-        f"{MOST_ROWS:,} rows": rows > MOST_ROWS + TOP
-        or line > LAST_LINE,  # and a title and a header
+        f"{MOST_ROWS:,} rows": rows > MOST_ROWS + TOP or line > LAST_LINE,  # TOP is for a title
         f"{MOST_CELLS:,} cells": cells > MOST_CELLS,
     }
     for limit in (limit for limit, passed in limits.items() if passed):
@@ -208,7 +207,7 @@ def _quoted_row(lines: list[str], separator: str) -> tuple[list[str], int]:
     return (lines[0].split(separator), 1) if swallowed else (cells, reader.line_num)
 
 
-def _workbook_sheets(data: bytes, sheet: Sheet) -> dict[str, Iterator[Row]]:
+def _workbook_sheets(data: bytes, sheet: Any) -> dict[str, Iterator[Row]]:
     with _damaged():
         archive = zipfile.ZipFile(io.BytesIO(data))
     _check_size(size=sum(part.file_size for part in archive.infolist()))
@@ -221,12 +220,8 @@ def _workbook_sheets(data: bytes, sheet: Sheet) -> dict[str, Iterator[Row]]:
         formulas = _load(data, values=False) if _UNSAVED_FORMULA.search(xml) else {}
     names = [name for name, page in pages.items() if page.sheet_state == "visible"]
     if sheet is not None:
-        names = [
-            _chosen(list(pages), s)
-            for s in (
-                sheet if not isinstance(sheet, str) and isinstance(sheet, Sequence) else [sheet]
-            )
-        ]
+        several = isinstance(sheet, Sequence) and not isinstance(sheet, str)
+        names = [_chosen(list(pages), one) for one in (sheet if several else [sheet])]
     return {name: _sheet_rows(pages[name], formulas.get(name), filled) for name in names}
 
 

@@ -12,10 +12,9 @@ import pandas as pd
 from qlib import validate
 from qlib.logs.cells import holds_time
 from qlib.logs.columns import NAMES
-from qlib.logs.days import HALF_DAY, afternoons, find_days, place_faulty
 from qlib.logs.doubts import Arguments, Offer, UnclearLog, listed, tried
 from qlib.logs.files import Row, Sheet, Source, name_of, read_sheets
-from qlib.logs.table import Table, find_sheet, find_table
+from qlib.logs.table import find_sheet, find_table
 from qlib.logs.timer import read_timer
 from qlib.logs.units import UNITS
 from qlib.logs.visits import read_visits
@@ -88,7 +87,12 @@ def read_log(
     if offers:
         notes.append(f"The file may say more than was read.{listed(offers, given)}")
     log.attrs |= {"name": name, "offers": offers}
-    _warn(name, log.attrs["set_aside"], notes)
+    if set_aside := log.attrs["set_aside"]:
+        rows = "1 row was" if len(set_aside) == 1 else f"{len(set_aside)} rows were"
+        notes.insert(0, f'{rows} set aside (see .attrs["set_aside"]).\n{_listed(set_aside)}')
+    if notes:
+        # A plain warn() would print the caller's path, and stay silent when a cell is run again.
+        warnings.warn_explicit(f"{name}: " + "\n".join(notes), UserWarning, "read_log", 0)
     return log
 
 
@@ -137,7 +141,7 @@ def _read(
             if not table.lines:
                 _refuse_empty(table.set_aside)
             timer = "watch_start" in table.columns
-            rows, periods = read_timer(table) if timer else (_rows(table, given), [])
+            rows, periods = read_timer(table) if timer else (read_visits(table), [])
         except ValueError as error:
             error.args = (f"{where}{error}",)
             raise
@@ -175,24 +179,6 @@ def _refuse_empty(set_aside: list[tuple[int, str]]) -> None:
     raise ValueError(f"No row can be used.\n{_listed(set_aside)}")
 
 
-def _rows(table: Table, given: Arguments) -> pd.DataFrame:
-    """Return a row for each customer, with its `kind` ("" if complete) and its `fault`."""
-    visits = read_visits(table, given)
-    faults, one_day, afternoon = visits.faults, given.get("one_day"), given.get("afternoon")
-    day, arrival, dates = find_days(visits.arrivals, table, faults, one_day)
-    arrival += HALF_DAY * afternoons(visits.arrivals, table, day, arrival, afternoon)
-    kept = day >= 0
-    place_faulty(visits.arrivals, day, arrival, dates)
-    arrival += visits.to_arrival
-    rows = pd.DataFrame({"day": day, "arrival": arrival, "service": visits.service, "date": dates})
-    rows = rows.assign(start=arrival + visits.to_start, end=arrival + visits.to_end)
-    unserved = rows[["start", "end", "service"]].isna().all(axis=1)
-    rows["kind"] = np.select(
-        [kept, (day < 0) | np.isnan(arrival), unserved], ["", "lost", "gave_up"], "mistyped"
-    )
-    return rows.assign(gave_up=np.nan, fault=[faults.get(row, "") for row in range(len(day))])
-
-
 def _worth_a_look(rows: pd.DataFrame) -> list[str]:
     """Return notes on rows that could be true, but look like a mistyped hour or date."""
     log = rows[rows["kind"] == ""]
@@ -214,12 +200,3 @@ def _listed(set_aside: list[tuple[int, str]]) -> str:
     if len(set_aside) > LINES_SHOWN:
         lines.append(f"  and {len(set_aside) - LINES_SHOWN} more")
     return "\n".join(lines)
-
-
-def _warn(name: str, set_aside: list[tuple[int, str]], notes: list[str]) -> None:
-    if set_aside:
-        rows = "1 row was" if len(set_aside) == 1 else f"{len(set_aside)} rows were"
-        notes = [f'{rows} set aside (see .attrs["set_aside"]).\n{_listed(set_aside)}', *notes]
-    if notes:
-        # A plain warn() would print the caller's path, and stay silent when a cell is run again.
-        warnings.warn_explicit(f"{name}: " + "\n".join(notes), UserWarning, "read_log", 0)

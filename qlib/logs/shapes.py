@@ -7,7 +7,7 @@ import numpy as np
 
 from qlib.logs.cells import holds_time
 from qlib.logs.evidence import Column, follows
-from qlib.logs.headers import length_of, role_of, unit_of
+from qlib.logs.headers import role_of, unit_of
 
 _RANGE = re.compile(r"(?i)[\d:.]+ ?([ap]m)? ?(-|–|to) ?[\d:.]+ ?([ap]m)?")
 BY_SERVER = (
@@ -58,7 +58,7 @@ def refuse_other_shapes(columns: list[Column], header: list[str]) -> None:
 
 def _one_time(parts: list[Column]) -> bool:
     """Say whether whole numbers keep rising when read as hours, minutes and seconds, or as two."""
-    first, *others = (role_of(c.header) or length_of(c.header) for c in parts)
+    first, *others = (column.role for column in parts)
     if not all(c.whole for c in parts) or set(others) - {first, None} or first in ("date", "day"):
         return False
     values = np.array([column.values for column in parts])
@@ -82,14 +82,12 @@ def _holds_events(columns: list[Column]) -> bool:
     for cells in zip(*(column.texts for column in columns), strict=True):
         parts = [cell for cell in cells if cell]
         parts = parts[0].split() if len(parts) == 1 else parts
-        times = [part for part in parts if holds_time(part)]
-        rest = [part for part in parts if part != max(times, key=len, default="")]
-        tags = [re.fullmatch(r"(\D+)(\d+)", part) for part in rest]
-        numbers = [part for part in rest if part.isdecimal()]
-        pairs = [tag.groups() for tag in tags if tag]
+        time = max(filter(holds_time, parts), key=len, default="")
+        rest = [part for part in parts if part != time]
+        pairs = [tag.groups() for part in rest if (tag := re.fullmatch(r"(\D+)(\d+)", part))]
         if len(pairs) < len(rest):
-            name = " ".join(part for part in rest if part not in numbers)
-            pairs = [(name, number) for number in numbers[:1]]
+            name = " ".join(part for part in rest if not part.isdecimal())
+            pairs = [(name, part) for part in rest if part.isdecimal()][:1]
         rows += bool(pairs)
         for word, number in pairs:
             words[number].append(word)
@@ -99,28 +97,21 @@ def _holds_events(columns: list[Column]) -> bool:
 
 def _holds_counts(columns: list[Column]) -> bool:
     """Say whether whole numbers stand beside intervals, or rise and fall under "Arrivals"."""
-    roles = {role_of(column.header) or length_of(column.header) for column in columns}
+    roles = {column.role for column in columns}
     even = [c for c in columns if c.clock and c.size > 2 and c.distinct > 1]
     even = [c for c in even if np.ptp(c.steps % 720) == 0]
-    intervals = bool(even) or any(
-        c.mostly(lambda cell: _RANGE.fullmatch(cell.text)) for c in columns
-    )
+    intervals = even or any(c.mostly(lambda cell: _RANGE.fullmatch(cell.text)) for c in columns)
     uneven = sum(c.of_day and c not in even for c in columns)
     alone = not {"start", "end", "service"} & roles
     for column in (c for c in columns if c.whole and np.nanmax(c.values) < 10_000):
-        role, in_order = (
-            role_of(column.header),
-            (column.steps >= 0).all() or (column.steps <= 0).all(),
-        )
+        arrival, in_order = column.role == "arrival", len({*np.sign(column.steps)} - {0}) < 2
         if "arrival" in roles:
-            counted = (
-                role == "arrival" and intervals and (column.header[-1] in "sS" or not in_order)
-            )
+            counted = arrival and intervals and (column.header[-1] in "sS" or not in_order)
         else:
             counted = intervals and not uneven and (not in_order or len(columns) == 2)
         if re.search(r"(?i)count\b|arrivals$|customers", column.header) and not in_order:
             unknown = not roles & {"arrival", "gap", "service"} and uneven < 2
-            counted = counted or unknown or (alone and (intervals or role == "arrival"))
+            counted = counted or unknown or (alone and (intervals or arrival))
         if counted:
             return True
     return False

@@ -4,12 +4,12 @@ import functools
 import itertools
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qlib.logs.cells import holds_time
 from qlib.logs.columns import NAMES, find_columns
 from qlib.logs.dates import day_numbers
-from qlib.logs.doubts import Arguments, Offer, either
+from qlib.logs.doubts import Arguments, Offer, UnclearLog, either
 from qlib.logs.evidence import Column
 from qlib.logs.files import TOP, Row, tidy
 from qlib.logs.headers import length_of, role_of, unit_of, words_of
@@ -26,43 +26,39 @@ _TOTAL = re.compile(r"(totals?|averages?|mean):?$", re.IGNORECASE)
 _DAY = re.compile(r"day ?\d+|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Table:
-    """The customers' rows as text, a list per column, with the headers and the text above them."""
+    """The customers' rows as text, a list per column, and what has been found out about them."""
 
-    lines: list[int]
-    columns: dict[str, list[str]]
+    given: Arguments
     headers: dict[str, str]
     title: str
-    set_aside: list[tuple[int, str]]
     notes: list[str]
     offers: list[Offer]
     fuller: Iterable[Offer]
+    lines: list[int] = field(default_factory=list)
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    set_aside: list[tuple[int, str]] = field(default_factory=list)  # lines that are no customer
+    faults: dict[int, str] = field(default_factory=dict)  # the reasons against some of the rows
 
 
 def find_sheet(sheets: Mapping[str, list[Row]], given: Arguments) -> str:
-    """Return the one sheet that holds a log."""
-    filled = [name for name, rows in sheets.items() if rows]
-    if len(filled) < 2:
-        return [*filled, *sheets, ""][0]
-    places = {name: _header_place(sheets[name][:TOP], given) for name in filled}
-    rivals = [name for name, (rank, _) in places.items() if rank[0]]
-    tables = [name for name, (rank, _) in places.items() if rank[3]]
-    clocks = [
-        n for n in tables if any(":" in c and holds_time(c) for c in sheets[n][places[n][1] + 1][1])
-    ]
-    if len(rivals := rivals or clocks or tables) < 2:
-        return rivals[0] if rivals else max(places, key=lambda name: places[name][0])
-    headers = {name: str(sheets[name][places[name][1]][1]).lower() for name in rivals}
-    alike = [[name for name in rivals if headers[name] == text] for text in headers.values()]
-    doubt = either(
-        f"Several sheets could be the log: {rivals}.",
-        "sheet",
-        {name: f"the log is on the sheet {name!r} alone" for name in rivals},
-    )
-    for names in dict.fromkeys(map(tuple, [max(alike, key=len), rivals])):
-        doubt.offers[:0] = [({"sheet": list(names)}, "each sheet is a day")] * (len(names) > 1)
-    raise doubt
+    """Return the one sheet that has arrivals, or else clock times, or else a header."""
+    ranks, headers = {}, {}
+    for name, rows in sheets.items():
+        if rows and len(sheets) > 1:
+            rank, place = _header_place(rows[:TOP], given)
+            clocks = rank[3] and any(":" in c and holds_time(c) for c in rows[place + 1][1])
+            ranks[name] = (3 if rank[0] else 2 if clocks else rank[3], rank)
+            headers[name] = str(rows[place][1]).lower()
+    best = max(ranks, key=ranks.__getitem__, default=next(iter(sheets), ""))
+    rivals = [name for name in ranks if ranks[name][0] == ranks[best][0] > 0]
+    if len(rivals) < 2:
+        return best
+    alike = max(([n for n in rivals if headers[n] == headers[name]] for name in rivals), key=len)
+    offers: list[Offer] = [({"sheet": s}, "each sheet is a day") for s in (rivals, alike) if s[1:]]
+    offers += [({"sheet": name}, f"the log is on the sheet {name!r} alone") for name in rivals]
+    raise UnclearLog(f"Several sheets could be the log: {rivals}.", offers)
 
 
 def find_table(rows: list[Row], given: Arguments, *, ragged: bool) -> Table:
@@ -76,15 +72,13 @@ def find_table(rows: list[Row], given: Arguments, *, ragged: bool) -> Table:
     if body and headed and any(second := _second_line(header, body[0][1], english=bool(rank[1]))):
         parts = itertools.zip_longest(header, second, fillvalue="")
         header, body = [f"{upper} {lower}".strip() for upper, lower in parts], body[1:]
-    if not (headed and ragged and sum(map(bool, header)) > 1):
-        header = header + [""] * (max((len(c) for _, c in body[:TOP]), default=0) - len(header)) * (
-            not any(rank[:2])
-        )
+    if not any(rank[:2]) and not (headed and ragged and sum(map(bool, header)) > 1):
+        header = header + [""] * max((len(c) - len(header) for _, c in body[:TOP]), default=0)
     columns = []
     for i, text in enumerate(header):
         name = f"{text} (column {i + 1})" if header.count(text) > 1 else text
-        name = name if text else f"column {i + 1}"
-        columns.append(Column(i, name, [_at(cells, i) for _, cells in body[:TOP]]))
+        texts = [_at(cells, i) for _, cells in body[:TOP]]
+        columns.append(Column(i, name if text else f"column {i + 1}", texts))
     roles = _roles([column.header for column in columns], given)
     timer = "watch_start" in roles
     apart = [] if timer or given.keys() & {"start", "end"} else by_server(columns)
@@ -104,9 +98,9 @@ def find_table(rows: list[Row], given: Arguments, *, ragged: bool) -> Table:
         (found, [], [], ()) if timer else find_columns(shared, found, given, headed=headed)
     )
     notes += [f"Not used: {[column.header for column in apart]}. {BY_SERVER}"] * bool(apart)
-    kept = [*found] if given.get("date") is False and not timer else [*found, "date"]
     headers = {role: column.header for role, column in found.items()}
-    table = Table([], {role: [] for role in kept}, headers, title, [], notes, days, fuller)
+    table = Table(given, headers, title, notes, days, fuller)
+    table.columns = {r: [] for r in [*found, "date"] if timer or given.get(r) is not False}
     header = [text or column.header for text, column in zip(header, columns, strict=True)]
     _collect(body, header, {role: c.place for role, c in found.items()}, table, ragged=ragged)
     return table
@@ -174,12 +168,9 @@ def _named(
     columns: list[Column], roles: dict[str, list[int]], given: Arguments
 ) -> dict[str, Column]:
     """Return the column that an argument or an English header gives each role."""
-    for role in NAMES:
-        if given.get(role) and role not in roles:
-            listed = [column.header for column in columns]
-            raise ValueError(
-                f"{role} must be one of the headers {listed}, but it is {given[role]!r}."
-            )
+    for role in (role for role in NAMES if given.get(role) and role not in roles):
+        listed = [column.header for column in columns]
+        raise ValueError(f"{role} must be one of the headers {listed}, but it is {given[role]!r}.")
     found: dict[str, Column] = {}
     for role, places in roles.items():
         fitting = [columns[i] for i in places]
@@ -199,16 +190,10 @@ def _named(
 def _summary(cells: list[str], places: set[int], worded: set[int]) -> str:
     """Return the label, such as Average, that makes a row a summary of the others, or ""."""
     for i in places:
-        text = cells[i] if i < len(cells) else ""
+        text = _at(cells, i)
         if text[:1].isalpha() and (_TOTAL if i in worded else _SUMMARY).match(text):
             return text
     return ""
-
-
-def _is_footer(cells: list[str], place: int, time: str, second: list[Row]) -> bool:
-    """Say whether plain numbers stand beside a word, in a column that counts 1, 2, ..."""
-    counts = any(_at(row, place) == "2" for _, row in second)
-    return counts and _at(cells, place).strip(":.").isalpha() and ":" not in time and bool(time)
 
 
 def _heading(cells: list[str], found: dict[str, int]) -> str:
@@ -227,26 +212,26 @@ def _collect(
     body: list[Row], header: list[str], found: dict[str, int], table: Table, *, ragged: bool
 ) -> None:
     """Fill the table with the customers' cells, and set aside the rows that are something else."""
-    headers = {role: header[i] for role, i in found.items()}
+    headers = {role: header[i].lower() for role, i in found.items()}
     lead = next(role for role in TIMES + TIMER if role in found)
-    names, heading = {text.lower() for text in headers.values()}, ""
+    names, heading = set(headers.values()), ""
     # Max is a summary under a column of numbers, and a customer under a column of names.
     first = body[0][1] if body else []
     worded = {i for i, text in enumerate(first) if text[:1].isalpha()}
     labels = {i for i, text in enumerate(first) if text.isdigit() or i <= found[lead]}
     numbered = [i for i, text in enumerate(first) if text == "1" and i not in found.values()][:1]
+    numbered = [i for i in numbered for _, second in body[1:2] if _at(second, i) == "2"]
     foot = body[-4:][0][0] if body else 0
     for line, cells in body:
         row = {role: cells[i] if i < len(cells) else "" for role, i in found.items()}
-        reason = None
+        reason, footer = None, line >= foot and row[lead] and ":" not in row[lead]
         if not row[lead][:1].isdigit() and names <= {text.lower() for text in cells}:
-            header, reason = cells, "it repeats the header"
-            lowered = [text.lower() for text in cells]
-            if any(_at(lowered, i) != headers[role].lower() for role, i in found.items()):
-                found = {role: lowered.index(text.lower()) for role, text in headers.items()}
+            header, reason = [text.lower() for text in cells], "it repeats the header"
+            if any(_at(header, i) != headers[role] for role, i in found.items()):
+                found = {role: header.index(text) for role, text in headers.items()}
         elif label := _summary(cells, labels, worded):
             reason = f"it is a summary ({label[:30]!r}), not a customer"
-        elif line >= foot and any(_is_footer(cells, i, row[lead], body[1:2]) for i in numbered):
+        elif footer and any(_at(cells, i).strip(":.").isalpha() for i in numbered):
             reason = "it has a word in place of a customer's number, as a summary does"
         elif "date" in table.columns and (day := _heading(cells, found)):
             heading = day  # it is used by the next customer

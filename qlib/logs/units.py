@@ -21,22 +21,24 @@ _SAID = {"h:mm": "hours and minutes", "m:ss": "minutes and seconds"}
 Cells = dict[str, list[Cell]]
 
 
-def read_cells(table: Table, decimal: str | None) -> Cells:
+def read_cells(table: Table) -> Cells:
     """Return the cells of the columns of times, with one decimal mark for the whole file."""
     columns = {role: texts for role, texts in table.columns.items() if role in TIMES}
     texts = dict.fromkeys(text for column in columns.values() for text in column)
-    decimal = decimal or _decimal_mark([text for text in texts if ":" not in text])
+    decimal = table.given.get("decimal") or _decimal_mark(
+        [text for text in texts if ":" not in text]
+    )
     cells = {text: read_cell(text, decimal) for text in texts}
     return {role: [cells[text] for text in column] for role, column in columns.items()}
 
 
-def time_units(cells: Cells, table: Table, unit: str | None) -> dict[str, str]:
+def time_units(cells: Cells, table: Table) -> dict[str, str]:
     """Return the units of arrival, start and end. A header's unit serves those that lack one."""
     roles = [role for role in ("arrival", "start", "end") if role in cells]
     if not roles:
         return {}
     first, every = cells[roles[0]], [cell for role in roles for cell in cells[role]]
-    clocks = mostly_clocks(first)
+    clocks, unit = mostly_clocks(first), table.given.get("unit")
     fitting = ("h:mm", "m:ss") if clocks else UNITS
     own = {role: _first([unit, unit_of(table.headers[role])], fitting) for role in roles}
     shared = _first(own.values(), fitting)

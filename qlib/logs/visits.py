@@ -4,51 +4,48 @@ Start and end are worked out as minutes since the arrival. Whatever later moves 
 the afternoon, or past midnight, then moves the whole visit with it.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from qlib.logs import units
 from qlib.logs.cells import Cell
 from qlib.logs.dates import day_labels, day_numbers, filled_down
-from qlib.logs.days import DAY, HALF_DAY, LULL, Arrivals, on_dial, shuffled
-from qlib.logs.doubts import Arguments, UnclearLog, either
+from qlib.logs.days import DAY, HALF_DAY, LULL, Arrivals, Flags, find_days, on_dial, shuffled
+from qlib.logs.doubts import UnclearLog, either
 from qlib.logs.headers import unit_of
 from qlib.logs.table import TIMES, Table
 from qlib.validate import Floats
 
-Flags = NDArray[np.bool_]
 HAIR = 1e-6
 """Minutes that differ by less than this differ only by a computer's rounding."""
 
 
-@dataclass(frozen=True)
-class Visits:
-    """Every row's times in minutes, and the reasons against some rows.
+def read_visits(table: Table) -> pd.DataFrame:
+    """Return each row's day and times, its `kind` ("" if it is complete) and its `fault`."""
+    arrivals, to_arrival, since = _visits(table)
+    day, arrival, dates = find_days(arrivals, table)
+    arrival += to_arrival
+    faults = np.array([table.faults.get(row, "") for row in range(len(day))], dtype=object)
+    unserved = np.isnan(list(since.values())).all(axis=0)
+    kinds = {"": faults == "", "lost": (day < 0) | np.isnan(arrival), "gave_up": unserved}
+    times = since | {role: arrival + since[role] for role in ("start", "end")}
+    rows = pd.DataFrame({"day": day, "arrival": arrival, **times, "date": dates, "fault": faults})
+    return rows.assign(
+        gave_up=np.nan, kind=np.select(list(kinds.values()), list(kinds), "mistyped")
+    )
 
-    In a log of starts and waits, `arrivals` holds the starts, and `to_arrival` is minus the wait.
+
+def _visits(table: Table) -> tuple[Arrivals, Floats, dict[str, Floats]]:
+    """Return the first time of each row, the minutes from it to the arrival, and the other times.
+
+    The first time is the arrival, except in a log of starts and waits.
     """
-
-    arrivals: Arrivals
-    to_start: Floats
-    to_end: Floats
-    service: Floats
-    to_arrival: Floats
-    faults: dict[int, str]
-
-
-def read_visits(table: Table, given: Arguments) -> Visits:
-    """Return the times of every row, with those that follow from the others filled in."""
-    cells = _usable(units.read_cells(table, given.get("decimal")), table)
+    cells, given = _usable(units.read_cells(table), table), table.given
     unit, unknown = given.get("unit"), np.full(len(table.lines), np.nan)
-    lead = next((role for role in TIMES if role in cells), "")
-    taken = units.time_units(cells, table, unit)
-    first = next(iter(taken), lead)
-    minutes = {
-        role: units.to_minutes(cells[role], own, cells[first]) for role, own in taken.items()
-    }
+    lead = next(role for role in TIMES if role in cells)
+    taken = units.time_units(cells, table)
+    like = cells[next(iter(taken), lead)]
+    minutes = {role: units.to_minutes(cells[role], own, like) for role, own in taken.items()}
     if lead == "gap":
         own = unit or unit_of(table.headers["gap"])
         taken["gap"] = units.length_unit("gap", cells["gap"], own, None, "minutes")
@@ -61,13 +58,12 @@ def read_visits(table: Table, given: Arguments) -> Visits:
         for role in ("start", "end")
     )
     service, clash = to_end - to_start, np.zeros(len(unknown), dtype=bool)
-    lengths = ["wait", "service"] if np.isnan(service).all() else ["wait"]
-    minutes |= _lengths(
-        [r for r in lengths if r in cells], cells, table, given, taken[lead], arrivals
-    )
+    roles = ["wait", "service"] if np.isnan(service).all() else ["wait"]
+    lengths = {role: cells[role] for role in roles if role in cells}
+    minutes |= _lengths(lengths, table, taken[lead], arrivals)
     written, wait = minutes.get("service", unknown), minutes.get("wait", unknown)
     if "service" in cells and "service" not in minutes:
-        written, clash = _compare(cells["service"], service, given.get("service_unit"), table)
+        written, clash = _compare(cells["service"], service, table)
     if lead in ("arrival", "gap") and "wait" in cells:
         to_start, service = wait, to_end - wait
     service = np.where(np.isnan(service), written, service)
@@ -79,12 +75,7 @@ def read_visits(table: Table, given: Arguments) -> Visits:
     to_start, to_end = to_start - to_arrival, to_end - to_arrival
 
     too_long = (np.fmin(to_start, service) < -HAIR).sum() > max(1, len(service) / 2)
-    if (
-        too_long
-        and "end" in cells
-        and minutes.keys() & set(lengths)
-        and "service_unit" not in given
-    ):
+    if too_long and lengths and "end" in cells and "service_unit" not in given:
         question = "In most rows, the duration is longer than the time from arrival to end."
         raise units.ask(question, "service_unit", "seconds", "m:ss")
     if lead == "arrival" and not {"start", "end"} & set(cells) and shuffled(arrivals.minutes):
@@ -92,7 +83,7 @@ def read_visits(table: Table, given: Arguments) -> Visits:
         header = table.headers["arrival"]
         table.offers.append(({"gap": header}, f"{header!r} is the interarrival time"))
 
-    faults = _unreadable(cells, minutes, table)
+    _unreadable(cells, minutes, table)
     known = {"start": to_start, "end": to_end, "service": service}
     lacks = {role: np.isnan(times) & (role in cells) for role, times in known.items()}
     served = ~np.isnan(list(known.values())).all(axis=0)
@@ -108,37 +99,28 @@ def read_visits(table: Table, given: Arguments) -> Visits:
     ]
     for flags, reason in rules:
         for row in np.flatnonzero(flags).tolist():
-            faults.setdefault(row, reason)
-    to_start, to_end, service = (
-        np.where(abs(t) <= HAIR, np.maximum(t, 0), t) for t in known.values()
-    )
-    return Visits(arrivals, to_start, to_end, service, to_arrival, faults)
+            table.faults.setdefault(row, reason)
+    known = {role: np.where(abs(t) <= HAIR, np.maximum(t, 0), t) for role, t in known.items()}
+    return arrivals, to_arrival, known
 
 
 def _lengths(
-    roles: list[str],
-    cells: units.Cells,
-    table: Table,
-    given: Arguments,
-    others: str,
-    arrivals: Arrivals,
+    cells: units.Cells, table: Table, others: str, arrivals: Arrivals
 ) -> dict[str, Floats]:
     """Return the waits and the services in minutes."""
-    minutes, unit = {}, given.get("unit")
-    colons = [role for role in roles if units.mostly_clocks(cells[role])]
-    for role in roles:
-        stated, header = given.get("service_unit"), unit_of(table.headers[role])
+    minutes, unit = {}, table.given.get("unit")
+    colons = [role for role in cells if units.mostly_clocks(cells[role])]
+    for role in cells:
+        stated, header = table.given.get("service_unit"), unit_of(table.headers[role])
         if stated in ("h:mm", "m:ss") and colons and role not in colons:
             stated = None  # it was said of the other column
         own = (header or stated) if role == "wait" else (stated or header)
         taken = units.length_unit(role, cells[role], own, unit, others)
         minutes[role] = units.to_minutes(cells[role], taken)
         assumed = role == "service" and taken == "minutes" and not (own or unit == taken)
-        if (
-            assumed
-            and arrivals.clock
-            and np.nanmedian(minutes[role]) > max(15, 20 * _usual_step(arrivals.minutes))
-        ):
+        steps = pd.Series(np.abs(np.diff(arrivals.minutes)))
+        usual = steps[steps < 60].mean()
+        if assumed and arrivals.clock and np.nanmedian(minutes[role]) > np.maximum(15, 20 * usual):
             table.notes.append(
                 "The services were read as minutes, which would keep some 20 servers or more busy."
             )
@@ -157,12 +139,6 @@ def _from_gaps(cells: list[Cell], gaps: Floats, table: Table) -> Arrivals:
         )
     nothing = np.zeros(len(gaps), dtype=bool)
     return Arrivals(sums.to_numpy(), nothing, [""] * len(gaps), {}, clock=False, twelve_hour=False)
-
-
-def _usual_step(times: Floats) -> float:
-    steps = np.abs(np.diff(times))
-    near = steps[steps < 60]
-    return float(near.mean()) if len(near) else np.inf
 
 
 def _usable(cells: units.Cells, table: Table) -> units.Cells:
@@ -186,8 +162,7 @@ def _no_time(text: str) -> str:
     return f"{text[:40]!r} is not a time in the form of this log"
 
 
-def _unreadable(cells: units.Cells, minutes: dict[str, Floats], table: Table) -> dict[int, str]:
-    faults: dict[int, str] = {}
+def _unreadable(cells: units.Cells, minutes: dict[str, Floats], table: Table) -> None:
     for role, times in minutes.items():
         rows = [row for row in np.flatnonzero(np.isnan(times)) if cells[role][row].kind != "blank"]
         if len(rows) > max(2, np.isfinite(times).sum()):
@@ -199,8 +174,7 @@ def _unreadable(cells: units.Cells, minutes: dict[str, Floats], table: Table) ->
                 {} if role == "arrival" else {False: "that column can be left out"},
             )
         for row in rows:
-            faults.setdefault(int(row), f"the {role} {_no_time(cells[role][row].text)}")
-    return faults
+            table.faults.setdefault(int(row), f"the {role} {_no_time(cells[role][row].text)}")
 
 
 def _arrivals(cells: units.Cells, lead: str, minutes: Floats, unit: str) -> Arrivals:
@@ -239,12 +213,10 @@ def _since_arrival(arrivals: Arrivals, cells: list[Cell], minutes: Floats) -> Fl
     return np.where(open_ended & (nearest < longest), nearest, since + np.nan_to_num(nights) * DAY)
 
 
-def _compare(
-    cells: list[Cell], measured: Floats, given: str | None, table: Table
-) -> tuple[Floats, Flags]:
+def _compare(cells: list[Cell], measured: Floats, table: Table) -> tuple[Floats, Flags]:
     """Return the services in the unit that fits end minus start best, and the rows that clash."""
     tried = ["minutes", "h:mm", "m:ss", *units.UNITS]
-    if given:
+    if given := table.given.get("service_unit"):
         tried = [units.length_unit("service", cells, given, None, "minutes")]
     readings = (units.to_minutes(cells, unit) for unit in dict.fromkeys(tried))
     written = min(readings, key=lambda times: np.fmin(np.abs(times - measured), 2).sum())

@@ -318,3 +318,9 @@ def test_start_and_end_for_each_server(turns):
     log = read_warned(text(body, "Arrival,M1,S1,M2,S2,M3,S3"), "'M1'.*Each server")
     assert log["arrival"].tolist() == [540 + visit[0] for visit in HAND]
     assert log.attrs["offers"] == []
+
+
+def test_prices_are_not_offered_as_durations():
+    body = [[1 + i % 3, service, 12_500 + 700 * (3 * i % 5)] for i, service in enumerate(SERVICES)]
+    calls = read_warned(text(body, "gap,atención,monto"), "service='atención'").attrs["offers"]
+    assert not any("monto" in call.values() for call, _ in calls)
