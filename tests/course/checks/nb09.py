@@ -328,6 +328,9 @@ EQUIVALENT = {
         r"(n_mc_samples=(499|1998)|statistic='ks'\))$": "The p-value is within chance of 999's."
     },
     "arrivals_by_period": {r"→ list\(times\)": "The exercise does not ask for an order."},
+    "trim_schedule": {
+        r"^trial\[shift\] -= 1": "The first trial is larger, and the result the same."
+    },
     "bootstrap_interval": {r"range\(400\)$": "More resamples are as good."},
     "confirm_on_fresh_days": {r"seed=3$|=400$|=200\)$": "Any 200 fresh days will do, or more."},
 }
