@@ -229,7 +229,7 @@ def _may_be_seconds(reading: Reading, given: Arguments) -> bool:
     if length := reading.get("service") or reading.get("wait"):
         return not length.has_unit and np.nanmedian(length.values) >= 10
     plain = len(moments) > 1 and not any(column.has_unit for column in moments)
-    return plain and np.nanmedian(apart(*moments[-2:])) >= 10
+    return plain and bool(np.nanmedian(apart(*moments[-2:])) >= 10)
 
 
 def _with_lengths(
@@ -244,12 +244,14 @@ def _with_lengths(
     spent = {c for c in free if c.role == "stay" or derived(c, moments)}
     free = sorted(free, key=lambda c: (c in spent, -c.weight))[: MOST_COLUMNS // 2]
     roles = ["service", "wait", *(() if moments else ("gap",))] if _partial(base) else []
-    roles = [role for role in roles if role not in base and given.get(role) is not False]
+    known = {*base, "wait"} if {"arrival", "start"} <= set(base) else set(base)
+    roles = [role for role in roles if role not in known and given.get(role) is not False]
     for choice in itertools.product([*free, None], repeat=len(roles)):
         more = {role: c for role, c in zip(roles, choice, strict=True) if c}
         reading = {**base, **more}
         lone = len(chain) == 1 and "arrival" not in chain and "wait" in more
-        if len(set(more.values())) < len(more) or not _has_arrivals(reading) or lone:
+        misnamed = any(c.role in {"gap", "wait", "service"} - {r} for r, c in more.items())
+        if len(set(more.values())) < len(more) or misnamed or not _has_arrivals(reading) or lone:
             continue
         score = sum(-1 if role == "wait" else c.weight for role, c in reading.items())
         score += ADDS_UP if len(chain) == 3 and _solid(chain) else 2 * (len(chain) > 1)

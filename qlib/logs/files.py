@@ -170,7 +170,8 @@ def _separator(lines: list[str]) -> str:
     found = [separator for separator in "\t;,|" if separator in worded]
     # Spaces also come within cells, so they count only if they split every line alike.
     alike = len({len(line.split()) for line in lines}) == 1
-    if not found and alike and not any(map(holds_time, lines)):
+    whole = [line for line in lines if not re.fullmatch(r"\d+( \d+){2,}", line)]  # no millions
+    if not found and alike and not any(map(holds_time, whole)):
         return " "
     return max(found, key=score, default="\t")
 

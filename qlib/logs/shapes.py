@@ -7,7 +7,7 @@ import numpy as np
 
 from qlib.logs.cells import holds_time
 from qlib.logs.evidence import Column, follows
-from qlib.logs.headers import role_of, unit_of
+from qlib.logs.headers import role_of, unit_of, words_of
 
 _RANGE = re.compile(r"(?i)[\d:.]+ ?([ap]m)? ?(-|–|to) ?[\d:.]+ ?([ap]m)?")
 BY_SERVER = (
@@ -27,8 +27,7 @@ def by_server(columns: list[Column]) -> list[Column]:
 
 def refuse_other_shapes(columns: list[Column], header: list[str]) -> None:
     """Say what the file is, if it is times in parts, tables side by side, events or counts."""
-    groups = (columns[i : i + size] for size in (3, 2) for i in range(len(columns) - size + 1))
-    if not any(c.of_day for c in columns) and (parts := next(filter(_one_time, groups), None)):
+    if parts := _parts_of_a_time(columns):
         raise ValueError(
             f"The columns {[c.header for c in parts]} hold the parts of one time: hours, minutes "
             "or seconds. Put each time in one cell, as 9:01:30. In a spreadsheet, a formula such "
@@ -56,10 +55,28 @@ def refuse_other_shapes(columns: list[Column], header: list[str]) -> None:
         )
 
 
-def _one_time(parts: list[Column]) -> bool:
+def _parts_of_a_time(columns: list[Column]) -> list[Column]:
+    """Return columns side by side that are the hours, minutes and seconds of a needed time."""
+    groups = [columns[i : i + size] for size in (3, 2) for i in range(len(columns) - size + 1)]
+    groups = [parts for parts in groups if all(column.whole for column in parts)]
+    if not any(c.of_day for c in columns) and (parts := next(filter(_one_moment, groups), None)):
+        return parts
+    if sum(c.timed and (c.runs or c.of_day) for c in columns) > 1:
+        return []  # the file has moments enough to do without a duration
+    english = any(column.role == "arrival" for column in columns)
+    for parts in groups:
+        alike = len({tuple(words_of(column.header)[:-1]) for column in parts}) == 1
+        stated = [unit_of(column.header) for column in parts] == ["minutes", "seconds"]
+        needed = parts[0].role == "service" or not english
+        if alike and stated and needed and np.nanmax(parts[1].values) < 60:
+            return parts
+    return []
+
+
+def _one_moment(parts: list[Column]) -> bool:
     """Say whether whole numbers keep rising when read as hours, minutes and seconds, or as two."""
     first, *others = (column.role for column in parts)
-    if not all(c.whole for c in parts) or set(others) - {first, None} or first in ("date", "day"):
+    if set(others) - {first, None} or first in ("date", "day"):
         return False
     values = np.array([column.values for column in parts])
     values = values[:, np.isfinite(values).all(axis=0)]
@@ -84,7 +101,7 @@ def _holds_events(columns: list[Column]) -> bool:
         parts = parts[0].split() if len(parts) == 1 else parts
         time = max(filter(holds_time, parts), key=len, default="")
         rest = [part for part in parts if part != time]
-        pairs = [tag.groups() for part in rest if (tag := re.fullmatch(r"(\D+)(\d+)", part))]
+        pairs = [(tag[1], tag[2]) for part in rest if (tag := re.fullmatch(r"(\D+)(\d+)", part))]
         if len(pairs) < len(rest):
             name = " ".join(part for part in rest if not part.isdecimal())
             pairs = [(name, part) for part in rest if part.isdecimal()][:1]
@@ -100,7 +117,9 @@ def _holds_counts(columns: list[Column]) -> bool:
     roles = {column.role for column in columns}
     even = [c for c in columns if c.clock and c.size > 2 and c.distinct > 1]
     even = [c for c in even if np.ptp(c.steps % 720) == 0]
-    intervals = even or any(c.mostly(lambda cell: _RANGE.fullmatch(cell.text)) for c in columns)
+    intervals = any(
+        c in even or c.mostly(lambda cell: _RANGE.fullmatch(cell.text)) for c in columns
+    )
     uneven = sum(c.of_day and c not in even for c in columns)
     alone = not {"start", "end", "service"} & roles
     for column in (c for c in columns if c.whole and np.nanmax(c.values) < 10_000):

@@ -6,7 +6,10 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from qlib.logs.cells import holds_time
+import numpy as np
+import pandas as pd
+
+from qlib.logs.cells import holds_time, read_cell
 from qlib.logs.columns import NAMES, find_columns
 from qlib.logs.dates import day_numbers
 from qlib.logs.doubts import Arguments, Offer, UnclearLog, either
@@ -196,6 +199,17 @@ def _summary(cells: list[str], places: set[int], worded: set[int]) -> str:
     return ""
 
 
+def _sums_up(row: dict[str, str], table: Table, statistics: list[str]) -> bool:
+    """Say whether two or more times are all one statistic, such as the mean, of the rows above."""
+    roles = [role for role in TIMES if holds_time(row.get(role, ""))]
+    if len(roles) < 2 or len(table.lines) < 5:
+        return False
+    above = pd.DataFrame({r: [read_cell(text).value for text in table.columns[r]] for r in roles})
+    errors = (above.agg(statistics) - [read_cell(row[role]).value for role in roles]).abs()
+    rounding = np.outer(errors.index.isin(["mean", "sum"]), (above.max() - above.min()) / 100)
+    return bool((errors <= rounding).all(axis=1).any())
+
+
 def _heading(cells: list[str], found: dict[str, int]) -> str:
     """Return the day that a row names, if the row holds nothing else."""
     if len(cells) - cells.count("") > 1:
@@ -219,20 +233,29 @@ def _collect(
     first = body[0][1] if body else []
     worded = {i for i, text in enumerate(first) if text[:1].isalpha()}
     labels = {i for i, text in enumerate(first) if text.isdigit() or i <= found[lead]}
-    numbered = [i for i, text in enumerate(first) if text == "1" and i not in found.values()][:1]
-    numbered = [i for i in numbered for _, second in body[1:2] if _at(second, i) == "2"]
+    ones = [i for i, text in enumerate(first) if text == "1" and i not in found.values()][:1]
+    numbered = {i for i in ones for _, second in body[1:2] if _at(second, i) == "2"}
     foot = body[-4:][0][0] if body else 0
     for line, cells in body:
         row = {role: cells[i] if i < len(cells) else "" for role, i in found.items()}
-        reason, footer = None, line >= foot and row[lead] and ":" not in row[lead]
+        reason = None
+        words = (
+            {i for i, c in enumerate(cells) if c[:1].isalpha()} - worded if line >= foot else set()
+        )
         if not row[lead][:1].isdigit() and names <= {text.lower() for text in cells}:
             header, reason = [text.lower() for text in cells], "it repeats the header"
             if any(_at(header, i) != headers[role] for role, i in found.items()):
                 found = {role: header.index(text) for role, text in headers.items()}
         elif label := _summary(cells, labels, worded):
             reason = f"it is a summary ({label[:30]!r}), not a customer"
-        elif footer and any(_at(cells, i).strip(":.").isalpha() for i in numbered):
+        elif (
+            any(_at(cells, i).strip(":.").isalpha() for i in words & numbered)
+            and row[lead]
+            and (":" not in row[lead] or _sums_up(row, table, ["min", "max"]))
+        ):
             reason = "it has a word in place of a customer's number, as a summary does"
+        elif words and _sums_up(row, table, ["mean", "sum"]):
+            reason = "its times are the means or the sums of the rows above, as in a summary"
         elif "date" in table.columns and (day := _heading(cells, found)):
             heading = day  # it is used by the next customer
             if "date" not in found and table.lines:

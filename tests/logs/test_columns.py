@@ -324,3 +324,19 @@ def test_prices_are_not_offered_as_durations():
     body = [[1 + i % 3, service, 12_500 + 700 * (3 * i % 5)] for i, service in enumerate(SERVICES)]
     calls = read_warned(text(body, "gap,atención,monto"), "service='atención'").attrs["offers"]
     assert not any("monto" in call.values() for call, _ in calls)
+
+
+@pytest.mark.parametrize(
+    "header", ["Llegada,Servicio min,Servicio seg", "arrival,service_min,service_s"]
+)
+def test_duration_in_parts(header):
+    body = [
+        [row[0], s, 37 * i % 60] for i, (row, s) in enumerate(zip(rows(), SERVICES, strict=True))
+    ]
+    refused(text(body, header), "parts of one time")
+
+
+def test_service_in_two_units_is_not_offered_as_the_wait():
+    body = [[row[0], s, 60 * s] for row, s in zip(rows(), SERVICES, strict=True)]
+    calls = offers(text(body, "arrival,service (min),service (s)"), "Several columns")
+    assert calls == [{"service": "service (min)"}]  # the seconds give the same table

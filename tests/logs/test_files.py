@@ -46,6 +46,10 @@ def test_separators(separator):
     assert_hand_table(read(text(rows(), separator=separator)))
 
 
+def test_numbers_between_spaces_are_not_millions():
+    assert_hand_table(read(text(rows(str), separator=" ")))
+
+
 def test_separator_in_a_title_does_not_mislead():
     assert_hand_table(read("Bank; Monday; rain; cold\n" + text(rows())))
 

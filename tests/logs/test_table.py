@@ -3,7 +3,7 @@
 import pytest
 
 from qlib.logs.headers import length_of, role_of
-from tests.logs.helpers import assert_hand_table, read, read_warned, refused, rows, text
+from tests.logs.helpers import assert_hand_table, clock, read, read_warned, refused, rows, text
 
 
 @pytest.mark.parametrize(
@@ -129,3 +129,25 @@ def test_counts_are_not_a_log(content):
 def test_log_with_booked_slots_is_not_counts():
     body = [[f"9:{5 * i:02}", *row] for i, row in enumerate(rows(str))]
     assert_hand_table(read_warned(text(body, "booked,arrival,start,end"), "Not used.*'booked'"))
+
+
+@pytest.mark.parametrize(
+    ("form", "footer"),
+    [
+        (str, ["", 548.5, 549.6, 551.75, "Média"]),
+        (clock, ["Rata-rata", "9:08:30", "9:09:38", "9:11:45"]),
+        (clock, ["Máximo", "9:17", "9:17", "9:20"]),
+    ],
+)
+def test_summary_in_another_language(form, footer):
+    body = [[i + 1, *row] for i, row in enumerate(rows(form))]
+    content = text([*body, footer], "n,arrival,start,end,note")
+    assert_hand_table(read_warned(content, "line 10: .*summary"))
+
+
+@pytest.mark.parametrize(
+    "last", [["VIP", "9:18", "9:20", "9:21"], [9, "9:17", "9:17", "9:20", "too"]]
+)
+def test_last_customer_with_a_remark_is_no_summary(last):
+    body = [[i + 1, *row] for i, row in enumerate(rows())]
+    assert len(read(text([*body, last], "n,arrival,start,end,note"))) == 9
