@@ -16,6 +16,7 @@ from qlib.logs.evidence import (
     equals,
     follows,
     marks_days,
+    on_one_clock,
     queue_like,
 )
 
@@ -155,7 +156,7 @@ def _chains(columns: list[Column], known: Reading, given: Arguments) -> list[Rea
             and all({r, s} <= set(fixed) or in_order(a, b) for (r, a), (s, b) in pairs)
         ):
             chains.append(chain)
-    solid = [set(chain.values()) for chain in chains if _solid(chain)]
+    solid = [set(chain.values()) for chain in chains if _solid(chain) or _close(chain)]
     chains = [c for c in chains if c == fixed != {} or not any(set(c.values()) < s for s in solid)]
     return sorted(chains, key=lambda chain: (not _solid(chain), -len(chain)))
 
@@ -174,6 +175,12 @@ def _solid(chain: Reading) -> bool:
         return True
     waits = apart(chain["arrival"], chain["start"]) if len(chain) == 3 else np.zeros(1)
     return {column.of_day for column in chain.values()} == {True} and bool((waits <= 30).any())
+
+
+def _close(chain: Reading) -> bool:
+    return len(chain) == 3 and all(
+        on_one_clock(*pair) for pair in itertools.pairwise(chain.values())
+    )
 
 
 def _evident(chains: list[Reading], known: Reading, told: bool) -> dict[str, Column]:
@@ -209,7 +216,10 @@ def _offers(
     for chain in _chains(columns, fixed, given)[: 2 * MOST_COLUMNS]:
         left = {*MOMENTS, *(_at_odds(chain, known) - given.keys() if len(chain) == 3 else ())}
         base = {r: c for r, c in known.items() if r not in left and c not in chain.values()}
-        ranked += _with_lengths(columns, _needed({**base, **chain}), given)
+        if not any(
+            on_one_clock(c, m) for r, c in base.items() if r not in fixed for m in chain.values()
+        ):
+            ranked += _with_lengths(columns, _needed({**base, **chain}), given)
     ranked.sort(key=lambda pair: -pair[0])
     for _, reading in [pair for pair in ranked if pair[0] > ADDS_UP] or ranked:
         arguments, meaning = _offer(reading)
@@ -239,6 +249,7 @@ def _with_lengths(
     chain = {role: base[role] for role in MOMENTS if role in base}
     moments = list(chain.values())
     free = [c for c in _free(columns, base) if not c.surely_moments]
+    free = [c for c in free if not any(on_one_clock(c, moment) for moment in moments)]
     free = [c for c in free if c.has_unit or np.nanmedian(c.values) < 3600]  # or it is a price
     units = any(c.has_unit for c in [*free, *base.values()] if c not in moments)
     spent = {c for c in free if c.role == "stay" or derived(c, moments)}

@@ -83,6 +83,14 @@ def follows(first: Column, second: Column) -> bool:
     return bool(together and np.median(since) <= max(240 * first.clock, 2 * _spread(early)))
 
 
+def on_one_clock(column: Column, moment: Column) -> bool:
+    """Say whether a column rises with a moment and stays close to it, as no length would."""
+    ordered = column.runs and (follows(column, moment) or follows(moment, column))
+    return bool(
+        ordered and np.nanmedian(np.abs(apart(column, moment))) < np.nanmedian(column.values) / 10
+    )
+
+
 def equals(lengths: Floats, since: Floats) -> bool:
     """Say whether lengths, in some unit, are these differences in nearly every row."""
     both = np.isfinite(lengths + since) & ((lengths != 0) | (since != 0))

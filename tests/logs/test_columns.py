@@ -94,8 +94,8 @@ def test_unknown_start_settles_the_unit_of_the_service():
     [("stopwatch_dots.csv", r"reaches \.60"), ("service_holds_start.csv", "not lengths")],
 )
 def test_stopwatch_with_dots(name, cause):
-    call = offers(sample(name), cause)[0]
-    assert call["unit"] == "m:ss"
+    call, other = offers(sample(name), cause)  # no column of moments is offered as a duration
+    assert call["unit"] == "m:ss" and other == call | {"unit": "minutes"}
     assert means(read(sample(name), **call)) == [0.1033, 0.3533]
 
 
