@@ -4,6 +4,7 @@ Everything here uses `qlib.serve`, and none of the field study's own simulator.
 """
 
 import functools
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,23 +83,22 @@ class Queue:
 
     @functools.cache  # noqa: B019
     def true_staff_hours(self):
-        """Return the cost of the cheapest hourly plan that a greedy search finds on the truth."""
+        """Return the cost of the cheapest hourly plan that meets the target, given the truth.
+
+        Each step tries every plan that costs one hour less, and is close to the last one.
+        """
         starts = [time for start, end in self.hours for time in range(start, end, 60)]
 
-        def level(staff):
-            return self.true_level(tuple(zip(starts, staff, strict=True)))
+        def meets(staff):
+            return self.true_level(tuple(zip(starts, staff, strict=True))) >= TARGET
 
-        staff = [1] * len(starts)
-        while level(staff) < TARGET:
-            staff = [count + 1 for count in staff]
+        staff = next(filter(meets, ((count,) * len(starts) for count in itertools.count(1))))
         while True:
-            options = [
-                [n - (k == j) for k, n in enumerate(staff)] for j, m in enumerate(staff) if m > 1
-            ]
-            best = max(options, key=level, default=None)
-            if best is None or level(best) < TARGET:
+            near = itertools.product(*(range(max(1, n - 2), n + 2) for n in staff))
+            cheaper = next(filter(meets, (s for s in near if sum(s) == sum(staff) - 1)), None)
+            if cheaper is None:
                 return sum(staff)
-            staff = best
+            staff = cheaper
 
 
 def steady(rate, hours, start=540):
