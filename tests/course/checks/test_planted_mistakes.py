@@ -9,13 +9,13 @@ from nbformat.v4 import new_code_cell
 
 from qlib.tools.running import execute
 from tests.course.checks.test_checks import answers
-from tests.notebooks.course import checks_in, each_notebook, read
+from tests.notebooks.course import checks_in, each_with_exercises, read
 
 PLANTING = str(Path(__file__).with_name("planting.py"))
 
 
 @pytest.mark.slow
-@each_notebook
+@each_with_exercises
 def test_every_planted_mistake_is_refused(path, tmp_path):
     notebook = read(path)
     cells = [new_code_cell(f"import runpy; plant = runpy.run_path({PLANTING!r})['plant']")]
