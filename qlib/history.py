@@ -11,29 +11,37 @@ from qlib.validate import Floats
 
 
 def event_history(
-    arrival: Floats, start: Floats, departure: Floats, staff: Schedule
+    arrival: Floats, start: Floats, departure: Floats, outcome: np.ndarray, staff: Schedule
 ) -> pd.DataFrame:
-    """Return the events in order, from an "open" row at time 0 to the last departure."""
+    """Return the events in order, from an "open" row at time 0 to the last departure.
+
+    Whoever is blocked has one row, "blocked". Whoever reneges has "arrival" and then "reneged".
+    """
     count = len(arrival)
     changes = [time for time in staff if 0 < time <= departure.max(initial=0)]
     customers = np.arange(1, count + 1)
-    sizes = [1, count, len(changes), count]
     time = np.concatenate([[0], departure, changes, arrival])
-    event = np.repeat(["open", "departure", "staffing", "arrival"], sizes)
+    served, blocked = outcome == "served", outcome == "blocked"
+    goes, comes = np.where(served, "departure", outcome), np.where(blocked, outcome, "arrival")
+    event = np.concatenate([["open"], goes, np.full(len(changes), "staffing"), comes])
     customer = np.concatenate([[0], customers, np.zeros(len(changes), int), customers])
-    # At one instant the events keep the order above, but a service that takes no time ends last.
-    ends_last = np.concatenate([[False], departure == start, np.zeros(len(changes) + count, bool)])
+    # At one instant the events keep the order above, but after them a service that takes no time
+    # ends, and last of all customers renege.
+    stage = np.where(served, departure == start, 2)
+    stage = np.concatenate([[0], stage, np.zeros(len(changes) + count, int)])
     instant = _instants(time)
-    order = np.lexsort((ends_last, instant))
+    order = np.lexsort((stage, instant))
+    order = order[~np.isin(order, customers[blocked])]  # who never came in does not leave
     time, event, customer = instant[order], event[order], customer[order]
 
     arrived, left = np.cumsum(event == "arrival"), np.cumsum(event == "departure")
+    refused, reneged = np.cumsum(event == "blocked"), np.cumsum(event == "reneged")
     # Whoever has arrived by a row, and starts at that instant, is shown as started.
     at_once = (event == "arrival") & np.append(False, start == arrival)[customer]
     after_waiting = how_many_by(start[start > arrival], time)
     started = np.cumsum(at_once) + np.where(event == "open", 0, after_waiting)
     # Between the events of one instant, show no more busy servers than before or after it.
-    settled = how_many_by(start, time) - how_many_by(departure, time)
+    settled = how_many_by(start, time) - how_many_by(departure[served], time)
     before = np.append(0, settled)[np.searchsorted(time, time)]
     most = np.maximum(np.maximum(before, settled), 1)
     busy = np.minimum(started - left, np.where(np.isinf(on_duty(staff, time)), count, most))
@@ -42,10 +50,10 @@ def event_history(
         {
             "time": time,
             "event": event,
-            "next_arrival": np.append(np.sort(arrival), np.inf)[arrived],
-            "next_departure": _next_departure(start, departure, time, left, busy),
+            "next_arrival": np.append(np.sort(arrival), np.inf)[arrived + refused],
+            "next_departure": _next_departure(start[served], departure[served], time, left, busy),
             "busy": busy,
-            "queue": arrived - left - busy,
+            "queue": arrived - left - reneged - busy,
             "duration": np.diff(time, append=time[-1]),
         }
     )

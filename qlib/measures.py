@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from qlib import validate
 from qlib.schedules import Schedule, on_duty
-from qlib.validate import Floats, Ints
+from qlib.validate import Flags, Floats, Ints
 
 MEASURES = [
     "mean_wait",
@@ -66,13 +66,23 @@ def in_window(
 ) -> Floats:
     """Return the MEASURES in a window: of those who arrive in it, unless `counted` says whom."""
     low, high = window
-    who = (low <= arrival) & (arrival < high) if counted is None else counted
+    who = within(arrival, window) if counted is None else counted
     wait, departure = (start - arrival)[who], start + service
-    means = [wait.mean(), wait.max(), (wait + service[who]).mean()] if len(wait) else [np.nan] * 3
+    means = customer_means(wait, wait + service[who])
     joined, started, left = (np.clip(times, low, high) for times in (arrival, start, departure))
     waiting, working = (started - joined).sum(), (left - started).sum()
     staffed = _staff_time(start, departure, staff, low, high)
     return np.array(means + _time_means(waiting, working, staffed, high - low))
+
+
+def within(arrival: Floats, window: tuple[float, float]) -> Flags:
+    """Say who arrives in the window: from its start, up to but not at its end."""
+    return (window[0] <= arrival) & (arrival < window[1])
+
+
+def customer_means(wait: Floats, residence: Floats) -> list:
+    """Return the first three MEASURES, which are NaN if there is no customer."""
+    return [wait.mean(), wait.max(), residence.mean()] if len(wait) else [np.nan] * 3
 
 
 def how_many_by(events: Floats, times: ArrayLike) -> Ints:

@@ -1,14 +1,17 @@
 """A model: the checked settings of a queue, from which any replication can be drawn."""
 
+import numbers
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 
 from qlib import measures, queues, recursions, validate
 from qlib.distributions import Distribution, require
+from qlib.outcomes import LeavingRun
 from qlib.runs import Run
 from qlib.schedules import Schedule, Staffing, schedule
-from qlib.streams import GAPS, PRIORITIES, SERVICES, Sampler, sampler, stream
+from qlib.streams import GAPS, PATIENCE, PRIORITIES, SERVICES, Sampler, sampler, stream
 from qlib.validate import Floats
 
 
@@ -25,6 +28,12 @@ class Model:
     size: int  # customers in a run, warm-up included; a first guess if `until` is set
     until: float | None
     warmup: float
+    limit: float | None
+    patience: Sampler | None
+
+    @property
+    def some_leave(self) -> bool:
+        return self.limit is not None or self.patience is not None
 
     def arrivals(self, replication: int) -> Floats:
         size = self.size
@@ -40,20 +49,29 @@ class Model:
 
     def run(self, replication: int) -> Run:
         arrival = self.arrivals(replication)
-        count, priority = len(arrival), None
+        count, priority, patience = len(arrival), None, None
         service = self.services(stream(self.seed, replication, SERVICES), count)
         if self.priorities is not None:
             priority = self.priorities(stream(self.seed, replication, PRIORITIES), count)
         turns = queues.turn_order(count, self.discipline, priority)
-        start = queues.start_times(arrival, service, self.staff, turns)
-        return Run(arrival, service, start, self.staff, priority=priority, until=self.until)
+        if not self.some_leave:
+            start = queues.start_times(arrival, service, self.staff, turns)
+            return Run(arrival, service, start, self.staff, priority=priority, until=self.until)
+        if self.patience is not None:
+            patience = self.patience(stream(self.seed, replication, PATIENCE), count)
+        start, blocked = queues.starts_and_blocking(
+            arrival, service, self.staff, turns, self.limit, patience
+        )
+        run = (arrival, service, start, self.staff)
+        return LeavingRun(
+            *run, priority=priority, until=self.until, blocked=blocked, patience=patience
+        )
 
     def summaries(self, block: range) -> Floats | list[Floats]:
-        plain = self.discipline == "fifo" and self.priorities is None
+        plain = self.discipline == "fifo" and self.priorities is None and not self.some_leave
         fixed = len(self.staff) == 1 and 0 < self.staff[0] < np.inf
         if not (plain and self.until is None and fixed):
-            runs = map(self.run, block)
-            return [self.summary(run.arrival, run.service, run.start) for run in runs]
+            return [self.summary(self.run(k)) for k in block]
         # Runs of equal length make a table, a row each, which numpy serves in one go.
         arrival = np.array([self.arrivals(k) for k in block])
         service = np.array(
@@ -62,17 +80,17 @@ class Model:
         start = recursions.fifo(arrival, service, int(self.staff[0]))
         start = measures.without_rounding(start, arrival)
         if self.warmup:
-            return [self.summary(*row) for row in zip(arrival, service, start, strict=True)]
+            rows = zip(arrival, service, start, strict=True)
+            return [self.summary(Run(*row, self.staff)) for row in rows]
         return measures.whole_run(arrival, service, start, self.staff)
 
-    def summary(self, arrival: Floats, service: Floats, start: Floats) -> Floats:
-        run = (arrival, service, start, self.staff)
+    def summary(self, run: Run) -> Floats:
         if self.until is not None:
-            return measures.in_window(*run, (self.warmup, self.until))
+            return run.measured((self.warmup, self.until))
         if first := int(self.warmup):
-            window = (arrival[first], (start + service).max())
-            return measures.in_window(*run, window, counted=slice(first, None))
-        return measures.whole_run(*run)
+            window = (run.arrival[first], run.departure.max())
+            return run.measured(window, counted=slice(first, None))
+        return run.measured(window=None)
 
 
 def checked_model(
@@ -84,6 +102,8 @@ def checked_model(
     seed: int | None,
     discipline: str,
     priorities: Distribution | None,
+    limit: float | None,
+    patience: Distribution | float | None,
     warmup: float = 0,
 ) -> Model:
     """Return the model for the arguments of `simulate` or `replicate`."""
@@ -111,4 +131,13 @@ def checked_model(
         size=size,
         until=until,
         warmup=warmup,
+        limit=None if limit is None else validate.servers("limit", limit),
+        patience=None if patience is None else _patience_sampler(patience),
     )
+
+
+def _patience_sampler(patience: Any) -> Sampler:
+    if not isinstance(patience, numbers.Real):
+        return sampler("patience", patience, finite=False)
+    (time,) = validate.patience(cast(float, patience), count=1)
+    return lambda rng, size: np.full(size, time)

@@ -5,11 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qlib import engine, recursions, validate
-from qlib.measures import how_many_by, without_rounding
+from qlib import engine, leaving, recursions, validate
+from qlib.measures import SAME_INSTANT, how_many_by, without_rounding
+from qlib.outcomes import LeavingRun
 from qlib.runs import Run
 from qlib.schedules import Schedule, Staffing, schedule
-from qlib.validate import Floats, Ints
+from qlib.validate import Flags, Floats, Ints
 
 
 def serve(
@@ -18,6 +19,9 @@ def serve(
     servers: Staffing = 1,
     discipline: str = "fifo",
     priorities: ArrayLike | None = None,
+    *,
+    limit: float | None = None,
+    patience: ArrayLike | None = None,
 ) -> Run:
     """Serve customers who arrive at these times and need these services.
 
@@ -28,6 +32,13 @@ def serve(
 
     >>> serve(arrivals=[1, 3, 5], services=[3, 2, 4]).wait.tolist()
     [0.0, 1.0, 1.0]
+
+    An arrival is blocked if the system, queue and service together, already holds `limit`
+    customers. A customer reneges if they would have to wait longer than their `patience`, which
+    may be one time for everyone.
+
+    >>> serve(arrivals=[0, 1, 2, 4], services=5, limit=2, patience=2).outcome.tolist()
+    ['served', 'reneged', 'blocked', 'served']
     """
     arrival, service = customers(arrivals, services)
     staff = schedule("servers", servers)
@@ -35,12 +46,22 @@ def serve(
     if priorities is not None:
         priority = validate.values("priorities", priorities)
         validate.same_length(arrivals=arrival, priorities=priority)
+    limit = None if limit is None else validate.servers("limit", limit)
+    patience = None if patience is None else validate.patience(patience, len(arrival))
 
     order = slice(None) if is_sorted(arrival) else np.argsort(arrival, kind="stable")
     turns = turn_order(len(arrival), discipline, None if priority is None else priority[order])
     start = np.empty_like(arrival)
-    start[order] = start_times(arrival[order], service[order], staff, turns)
-    return Run(arrival, service, start, staff, priority=priority)
+    if limit is None and patience is None:
+        start[order] = start_times(arrival[order], service[order], staff, turns)
+        return Run(arrival, service, start, staff, priority=priority)
+    blocked, waits = np.empty(len(arrival), bool), None if patience is None else patience[order]
+    start[order], blocked[order] = starts_and_blocking(
+        arrival[order], service[order], staff, turns, limit, waits
+    )
+    return LeavingRun(
+        arrival, service, start, staff, priority=priority, blocked=blocked, patience=patience
+    )
 
 
 def recorded(arrivals: ArrayLike, starts: ArrayLike, ends: ArrayLike) -> Run:
@@ -103,13 +124,39 @@ def start_times(arrival: Floats, service: Floats, staff: Schedule, turns: Ints |
     return without_rounding(start, arrival)
 
 
+def starts_and_blocking(
+    arrival: Floats,
+    service: Floats,
+    staff: Schedule,
+    turns: Ints | None,
+    limit: float | None,
+    patience: Floats | None,
+) -> tuple[Floats, Flags]:
+    """The same when some leave: the starts, NaN for those not served, and who is blocked."""
+    # A wait that equals the patience ends in service, even if rounding has made it a little longer.
+    deadline = (arrival + (math.inf if patience is None else patience)) * SAME_INSTANT
+    customers, limit = (arrival, service, deadline), limit or math.inf
+    if len(staff) == 1 and staff[0] > 0 and turns is None:
+        start, blocked = leaving.fifo(*customers, limit, int(min(staff[0], len(arrival))))
+    else:
+        turns = np.arange(len(arrival)) if turns is None else turns
+        start, blocked = leaving.by_events(*customers, limit, staff, turns)
+        _refuse_if_any(np.isnan(start) & ~blocked & np.isinf(deadline), staff)
+    return without_rounding(start, arrival), blocked
+
+
 def _on_a_schedule(arrival: Floats, service: Floats, staff: Schedule, turns: Ints | None) -> Floats:
     turns = np.arange(len(arrival)) if turns is None else turns
     one_line, one_duty = np.zeros_like(turns), [engine.Duty(team=0, line=0)]
     start, _ = engine.run_events(arrival, service, one_line, turns, [staff], one_duty)
-    if stranded := np.isnan(start).sum():
-        raise ValueError(
-            f"servers has nobody on duty from time {max(staff):g} on, which leaves {stranded} of "
-            f"the {len(arrival)} customers unserved. End the schedule with at least one server."
-        )
+    _refuse_if_any(np.isnan(start), staff)
     return start
+
+
+def _refuse_if_any(stranded: Flags, staff: Schedule) -> None:
+    if stranded.any():
+        raise ValueError(
+            f"servers has nobody on duty from time {max(staff):g} on, which leaves "
+            f"{stranded.sum()} of the {len(stranded)} customers unserved. End the schedule with "
+            "at least one server, or give every customer a finite patience."
+        )

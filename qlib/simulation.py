@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from qlib import measures, validate
+from qlib import measures, outcomes, validate
 from qlib.distributions import Distribution
 from qlib.models import checked_model
 from qlib.runs import Run
@@ -29,16 +29,21 @@ def simulate(
     *,
     discipline: str = "fifo",
     priorities: Distribution | None = None,
+    limit: float | None = None,
+    patience: Distribution | float | None = None,
 ) -> Run:
     """Run a queue from empty, for so many `customers` or for all who arrive before `until`.
 
-    `priorities` is a distribution of priority numbers. The rest is as for `serve`.
+    `priorities` is a distribution of priority numbers. `patience` is a distribution of times, or
+    one time for everyone. The rest is as for `serve`.
 
     >>> from qlib import constant
     >>> simulate(gaps=constant(2), services=constant(3), customers=3).wait.tolist()
     [0.0, 1.0, 2.0]
     """
-    model = checked_model(gaps, services, servers, customers, until, seed, discipline, priorities)
+    model = checked_model(
+        gaps, services, servers, customers, until, seed, discipline, priorities, limit, patience
+    )
     return model.run(replication=0)
 
 
@@ -54,6 +59,8 @@ def replicate(
     warmup: float = 0,
     discipline: str = "fifo",
     priorities: Distribution | None = None,
+    limit: float | None = None,
+    patience: Distribution | float | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
     """Return the summaries of independent runs, a row each. The first is `simulate`'s run.
@@ -61,17 +68,17 @@ def replicate(
     A `warmup` is run first and left out: extra customers with `customers`, extra time with
     `until`. `progress` shows a bar on a terminal when the work takes more than a second.
     """
-    model = checked_model(
-        gaps, services, servers, customers, until, seed, discipline, priorities, warmup
-    )
-    rows = np.empty((validate.replications(replications), len(measures.MEASURES)))
+    rules = (discipline, priorities, limit, patience)
+    model = checked_model(gaps, services, servers, customers, until, seed, *rules, warmup)
+    columns = outcomes.MEASURES if model.some_leave else measures.MEASURES
+    rows = np.empty((validate.replications(replications), len(columns)))
     at_once = ONE_SERVER_BLOCK if model.staff == {0: 1} else BLOCK
     with tqdm(total=len(rows), disable=None if progress else True, delay=1, unit="run") as bar:
         for block in _blocks(len(rows), max(1, at_once // model.size)):
             rows[block] = model.summaries(block)
             bar.update(len(block))
     numbers = pd.RangeIndex(1, len(rows) + 1, name="replication")
-    return pd.DataFrame(rows, index=numbers, columns=measures.MEASURES)
+    return pd.DataFrame(rows, index=numbers, columns=columns)
 
 
 def _blocks(count: int, size: int) -> Iterator[range]:

@@ -12,7 +12,7 @@ from qlib import distributions
 from qlib.distributions import Distribution
 from qlib.validate import Floats
 
-GAPS, SERVICES, PRIORITIES, SCENARIO = range(4)
+GAPS, SERVICES, PRIORITIES, SCENARIO, PATIENCE = range(5)
 
 Sampler = Callable[[np.random.Generator, int], Floats]
 """A function that draws so many values from a generator."""
@@ -24,7 +24,7 @@ def stream(seed: int, replication: int, purpose: int) -> np.random.Generator:
     return np.random.Generator(np.random.PCG64(sequence))
 
 
-def sampler(name: str, distribution: Distribution) -> Sampler:
+def sampler(name: str, distribution: Distribution, *, finite: bool = True) -> Sampler:
     """Return a function that draws from the distribution, and refuses a negative value."""
     distribution = distributions.require(name, distribution)
     family = getattr(getattr(distribution, "dist", None), "name", None)
@@ -36,11 +36,11 @@ def sampler(name: str, distribution: Distribution) -> Sampler:
         if low == 0:
             mean = distribution.mean()
             return lambda rng, size: rng.standard_exponential(size) * mean
-    return lambda rng, size: _in_pieces(name, distribution, rng, size)
+    return lambda rng, size: _in_pieces(name, distribution, rng, size, finite)
 
 
 def _in_pieces(
-    name: str, distribution: Distribution, rng: np.random.Generator, size: int
+    name: str, distribution: Distribution, rng: np.random.Generator, size: int, finite: bool
 ) -> Floats:
     # Some scipy distributions give other first values when asked for more. Asking in pieces
     # whose sizes never depend on `size` keeps the first values the same.
@@ -50,7 +50,7 @@ def _in_pieces(
         pieces.append(distribution.rvs(size=piece, random_state=rng))
         drawn += piece
     values = np.concatenate(pieces, dtype=np.float64)[:size]
-    bad = values[~(np.isfinite(values) & (values >= 0))]
+    bad = values[~(values >= 0) | (finite & np.isinf(values))]
     if len(bad):
         raise ValueError(
             f"{name} drew {bad[0]:g}, but its values must be finite and not negative. "

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 LARGEST_RUN = 50_000_000
 """The most customers, periods or draws that one run may have."""
@@ -50,6 +51,12 @@ def servers(name: str, value: object, *, least: int = 1) -> float:
 
 def values(name: str, given: ArrayLike, *, least: int = 1) -> Floats:
     """Return a new flat array of at least `least` finite numbers, of either sign."""
+    array = _flat(name, given, least)
+    _all(name, array, np.isfinite(array), "finite numbers")
+    return array
+
+
+def _flat(name: str, given: ArrayLike, least: int) -> Floats:
     message = f"{name} must be a flat list of numbers, but it is "
     try:
         raw = np.asarray(given)
@@ -61,7 +68,6 @@ def values(name: str, given: ArrayLike, *, least: int = 1) -> Floats:
     if len(array) < least:
         wanted = "one value" if least == 1 else f"{least} values"
         raise ValueError(f"{name} must hold at least {wanted}, but it holds {len(array)}.")
-    _all(name, array, np.isfinite(array), "finite numbers")
     return array
 
 
@@ -69,6 +75,24 @@ def times(name: str, given: ArrayLike, *, least: int = 1) -> Floats:
     """Return a new flat array of finite times, none negative."""
     array = values(name, given, least=least)
     _all(name, array, array >= 0, "no negative value")
+    return array
+
+
+def patience(given: ArrayLike, count: int) -> Floats:
+    """Return a patience for each customer, from a list or from one number. It may be infinite."""
+    rule = "0 or more (math.inf for never leaving)"
+    if isinstance(given, numbers.Real) and not isinstance(given, bool):
+        if not float(given) >= 0:
+            raise ValueError(f"patience must be {rule}, but it is {shown(given)}.")
+        return np.full(count, float(given))
+    if hasattr(given, "cdf"):
+        raise TypeError(
+            "patience is a distribution, but serve draws nothing. Give it one time, or a time for "
+            "each customer, or use simulate."
+        )
+    array = _flat("patience", given, least=0)
+    _all("patience", array, array >= 0, f"times that are {rule}")
+    same_length(arrivals=range(count), patience=array)
     return array
 
 
@@ -110,7 +134,7 @@ def seed(value: object) -> int:
     return whole("seed", value, least=0)
 
 
-def _all(name: str, array: Floats, good: NDArray[np.bool_], rule: str) -> None:
+def _all(name: str, array: Floats, good: Flags, rule: str) -> None:
     if not good.all():
         first = int(np.argmin(good))
         raise ValueError(f"{name} must hold {rule}, but {name}[{first}] is {array[first]:g}.")

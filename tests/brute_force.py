@@ -39,6 +39,34 @@ def serve(arrivals, services, servers, discipline="fifo", priorities=None):
     return start, seen
 
 
+def serve_or_leave(arrivals, services, servers, discipline, priorities, limit, patience):
+    """Return each customer's (outcome, start, departure), and (queue, busy) after every tick.
+
+    Whoever is still waiting at the end has None.
+    """
+    everyone = range(len(arrivals))
+    fate, states, line, ends = [None] * len(arrivals), [], [], []
+    for now in range(LAST_TICK):
+        ends = [end for end in ends if end > now]
+        for k in everyone:
+            if arrivals[k] == now and len(line) + len(ends) >= limit:
+                fate[k] = ("blocked", None, now)
+            elif arrivals[k] == now:
+                line.append(k)
+        while line and len(ends) < at(servers, now):
+            first_class = [k for k in line if priorities[k] == min(priorities[j] for j in line)]
+            chosen = first_class[0 if discipline == "fifo" else -1]
+            line.remove(chosen)
+            fate[chosen] = ("served", now, now + services[chosen])
+            if services[chosen]:
+                ends.append(now + services[chosen])
+        for k in [k for k in line if now - arrivals[k] >= patience[k]]:
+            line.remove(k)
+            fate[k] = ("reneged", None, now)
+        states.append((len(line), len(ends)))
+    return fate, states
+
+
 def check_in(arrivals, services, business, desks, shared):
     """Return each passenger's start, and whether it was at a business desk."""
     everyone = range(len(arrivals))
