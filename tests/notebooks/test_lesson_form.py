@@ -4,19 +4,17 @@ import re
 
 import pytest
 
-from tests.notebooks.course import PATHS, checks_in, each_notebook, read, tags
+from tests.notebooks.course import PATHS, WORKBOOK, checks_in, each_notebook, read, tags
 
-
-def lessons(first, last):
-    paths = [path for path in PATHS if first <= path.name[:2] <= last]
-    return pytest.mark.parametrize("path", paths, ids=lambda path: "nb" + path.name[:2])
+LESSONS = [path for path in PATHS[1:] if path != WORKBOOK]
+each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: "nb" + path.name[:2])
 
 
 def folded(cell):
     return cell.metadata.get("jupyter", {}).get("source_hidden", False)
 
 
-@lessons("01", "09")
+@each_lesson
 def test_homework_and_reading_follow_the_summary(path):
     prose = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "markdown")
     sections = re.findall(r"^## (.*)", prose, re.MULTILINE)
@@ -27,14 +25,14 @@ def test_homework_and_reading_follow_the_summary(path):
     assert 3 <= len(problems) <= 5 and set(problems) == {"Problem"} and last == "On your own"
 
 
-@lessons("01", "09")
+@each_lesson
 def test_every_slide_opens_with_a_title(path):
     for cell in read(path).cells:
         if cell.metadata.get("slideshow", {}).get("slide_type") == "slide":
             assert cell.cell_type == "markdown" and re.match("#+ ", cell.source), cell.source
 
 
-@lessons("00", "10")
+@each_notebook
 def test_supplied_drawing_code_is_folded_and_says_what_it_draws(path):
     for cell in read(path).cells:
         draws = re.search(r"^ *(show|explore|animate)\(", cell.source, re.MULTILINE)
