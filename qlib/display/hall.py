@@ -8,13 +8,15 @@ import numpy as np
 
 from qlib.checkin import CheckinRun
 from qlib.display.shapes import HEIGHT, Box, Line, Shape, Text
-from qlib.display.style import BLUE, GREEN, GREY, ORANGE, PALE, PURPLE, WIDTH
+from qlib.display.style import BLUE, GREEN, GREY, ORANGE, PALE, PURPLE, RED, WIDTH
 from qlib.measures import SAME_INSTANT, how_many_by
+from qlib.outcomes import LeavingRun
 from qlib.runs import Run
 from qlib.schedules import Schedule, on_duty
 
 FRAMES = 400
 WALK = 3  # frames that a customer takes to get from one place to the next
+WALK_OUT, WAY_OUT = 14, 70  # frames that it takes to leave unserved, and the y of that path
 PLACE, DESK = 26, 42  # pixels for a place in the line, and for a desk
 MOST_COLUMNS = 10  # of desks
 CHART_LEFT, CHART_RIGHT, CHART_TOP, CHART_BOTTOM = 110, WIDTH - 24, HEIGHT - 84, HEIGHT - 28
@@ -71,12 +73,13 @@ class Hall:
     def frame(self, number: int, walk: int = WALK) -> list[Shape]:
         """Return the shapes of one frame. With a `walk` of 1, nobody is between two places."""
         time = self.times[number]
-        gone = np.count_nonzero(self.run.departure <= time)
+        gone = np.count_nonzero(self.run.served & (self.run.departure <= time))
         return [
             Text(24, 28, f"time {time:.1f} {self.unit}"),
             Text(WIDTH - 24, 28, f"served: {gone}", "end"),
             *(shape for k in range(len(self.areas)) for shape in self._furniture(k, time)),
             *self._customers(number, walk),
+            *(self._unserved(number) if isinstance(self.run, LeavingRun) else []),
             *self._chart(number),
         ]
 
@@ -84,7 +87,8 @@ class Hall:
         """Draw every desk, or of infinitely many, the most that are ever in use."""
         if (desks := max(self.areas[team].staff.values())) < math.inf:
             return int(desks)
-        start, end = self.run.start[self.team_of == team], self.run.departure[self.team_of == team]
+        theirs = self.run.served & (self.team_of == team)
+        start, end = self.run.start[theirs], self.run.departure[theirs]
         busy = how_many_by(start, start) - how_many_by(end, start)
         return int(busy.max(initial=0)) + 1  # and one more, since a desk is always free
 
@@ -92,7 +96,8 @@ class Hall:
         """Give each customer the first desk of their team that is free."""
         free = [[0.0] * count for count in self.desks]
         desk_of = [0] * len(self.run.arrival)
-        for k in np.lexsort((self.run.departure, self.run.start)):
+        by_start = np.lexsort((self.run.departure, self.run.start))
+        for k in by_start[self.run.served[by_start]]:
             team, start = free[self.team_of[k]], self.run.start[k] * SAME_INSTANT
             desk_of[k] = next(desk for desk, time in enumerate(team) if time <= start)
             team[desk_of[k]] = self.run.departure[k]
@@ -104,7 +109,9 @@ class Hall:
         return self.first_desk + DESK * (desk // rows + 0.5), area.grid(desk % rows, rows, DESK)
 
     def _waiting(self, line: int, time: float) -> np.ndarray:
-        waiting = (self.run.arrival <= time) & (time < self.run.start) & (self.line_of == line)
+        waiting = (
+            (self.run.arrival <= time) & (time < self.run.end_of_wait) & (self.line_of == line)
+        )
         return self.by_arrival[waiting[self.by_arrival]]
 
     def _positions(self, time: float) -> dict[int, Point]:
@@ -123,6 +130,8 @@ class Hall:
         moments = self.times[max(0, number - walk + 1) : number + 1]
         recent = [self._positions(time) for time in moments]
         for k in sorted(set().union(*recent)):
+            if not self.run.served[k] and self.run.departure[k] <= moments[-1]:
+                continue  # they are on the way out
             y = self.areas[self.line_of[k]].middle
             path = [
                 where.get(k, (WIDTH + 20 if self.run.departure[k] <= time else 0, y))
@@ -130,6 +139,22 @@ class Hall:
             ]
             x, y = (sum(coordinates) / len(path) for coordinates in zip(*path, strict=True))
             yield Box(x, y, 19, 2, PURPLE) if self.line_of[k] else Box(x, y, 20, 10, BLUE)
+
+    def _unserved(self, number: int) -> Iterator[Shape]:
+        """Count those who have left without service, and walk the latest back to the door."""
+        time, step = self.times[number], self.times[1]
+        yield Text(24, WAY_OUT + 6, "← unserved", color=GREY)
+        for outcome, x, radius, fill in [("reneged", 330, 9, "white"), ("blocked", 530, 2, RED)]:
+            gone = np.flatnonzero((self.run.outcome == outcome) & (self.run.departure <= time))
+            yield Box(x, 22, 18, radius, fill, RED)
+            yield Text(x + 18, 28, f"{outcome}: {len(gone)}")
+            progress = (time - self.run.departure[gone]) / (step * WALK_OUT)
+            for k, done in list(zip(gone[progress < 1], progress[progress < 1], strict=True))[-30:]:
+                # Set out from their place in the queue, or from its end if they never had one.
+                last_seen = self._positions(np.nextafter(self.run.departure[k], 0))
+                last = min((x for x, _ in last_seen.values()), default=self.first_desk) - PLACE
+                first = last_seen[k][0] if k in last_seen else last
+                yield Box(first + done * (150 - first), WAY_OUT, 18, radius, fill, RED)
 
     def _furniture(self, number: int, time: float) -> Iterator[Shape]:
         area, waiting = self.areas[number], len(self._waiting(number, time))

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from qlib import validate
-from qlib.display.style import SERVICE, SIMULATION, WAIT, Role
+from qlib.display.style import ALERT, SERVICE, SIMULATION, WAIT, Role
 from qlib.intervals import Interval
 from qlib.runs import Run
 from qlib.samples import ecdf
@@ -19,11 +19,18 @@ MOST_STEPS = 4000
 
 
 def plot_timeline(ax: Axes, run: Run) -> None:
-    """Draw a bar for each customer, first at the top: the wait, and then the service."""
+    """Draw a bar for each customer, first at the top: the wait, and then the service.
+
+    A mark shows where a customer was blocked or reneged.
+    """
     customers = np.arange(1, len(run.arrival) + 1)
     hatching: Role = {"hatch": "///", "edgecolor": "white", "linewidth": 0}
     ax.barh(customers, run.wait, left=run.arrival, label="waiting", **hatching, **WAIT)
-    ax.barh(customers, run.service, left=run.start, label="in service", **SERVICE)
+    ax.barh(customers, run.time_in_service, left=run.end_of_wait, label="in service", **SERVICE)
+    for outcome, marker in [("reneged", "X"), ("blocked", "s")]:
+        if (who := run.outcome == outcome).any():
+            look: Role = {"markersize": 10, "markeredgecolor": "white", "clip_on": False, **ALERT}
+            ax.plot(run.departure[who], customers[who], marker, label=outcome, **look)
     ax.set(ylabel="customer", ylim=(len(customers) + 0.6, 0.4))
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
 
@@ -35,7 +42,7 @@ def plot_count(
     names = {"queue": "queue length", "busy": "busy servers", "in_system": "number in system"}
     if count not in names:
         raise ValueError(f"count must be one of {list(names)}, but it is {count!r}.")
-    times = np.unique(np.concatenate([[0], run.arrival, run.start, run.departure]))
+    times = np.unique(np.concatenate([[0], run.arrival, run.end_of_wait, run.departure]))
     times = times[_thinned(len(times))]
     heights = run.state_at(times)[count].to_numpy()
     (line,) = ax.step(times, heights, where="post", **(SIMULATION | style))

@@ -6,7 +6,7 @@ import pytest
 import qlib
 from qlib.display import slider
 from qlib.display.animation import Animation
-from qlib.display.hall import FRAMES, Hall
+from qlib.display.hall import FRAMES, WAY_OUT, Hall
 from qlib.display.shapes import Box, Text
 from qlib.display.style import BLUE, PURPLE
 
@@ -63,3 +63,27 @@ def test_it_opens_on_the_queue_and_a_slider_leaves_the_clock_alone():
 def test_it_opens_late_if_nobody_waits_early():
     hall = Hall(qlib.serve([0, 95, 95, 95], 2), "minutes")
     assert 95 <= hall.times[hall.opening_frame()] < 97
+
+
+def test_those_who_leave_are_counted_and_walk_back_to_the_door():
+    hall = Hall(qlib.serve([0, 10, 20], 100, limit=2, patience=40), "minutes")
+
+    def at(time):
+        shapes = hall.frame(int(hall.times.searchsorted(time)), walk=1)
+        words = {shape.words for shape in shapes if isinstance(shape, Text)}
+        leaving = [shape.x for shape in shapes if isinstance(shape, Box) and shape.y == WAY_OUT]
+        return words, len(boxes(shapes, BLUE)), leaving
+
+    words, inside, leaving = at(21)
+    assert {"blocked: 1", "reneged: 0", "served: 0"} <= words and (inside, len(leaving)) == (2, 1)
+    words, inside, leaving = at(51)
+    assert {"blocked: 1", "reneged: 1", "served: 0"} <= words and (inside, len(leaving)) == (1, 1)
+    assert at(52)[2] < leaving and at(60)[2] == []
+    assert "served: 1" in at(100)[0]
+
+
+@pytest.mark.parametrize("servers", [{0: 0}, {0: 1, 3: 0}, math.inf])
+def test_every_frame_can_be_drawn_when_few_or_none_are_served(servers):
+    hall = Hall(qlib.serve([0, 0, 4, 4], [2, 0, 1, 1], servers, limit=1, patience=3), "minutes")
+    words = {shape.words for shape in hall.frame(FRAMES) if isinstance(shape, Text)}
+    assert "blocked: 2" in words and all(hall.frame(k) for k in range(FRAMES))
