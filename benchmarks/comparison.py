@@ -7,7 +7,17 @@ from functools import partial
 import numpy as np
 
 import qlib
-from benchmarks.simulators import LOAD, URGENT, Case, only_drawing, with_ciw, with_qlib, with_simpy
+from benchmarks.simulators import (
+    LIMIT,
+    LOAD,
+    MEAN_PATIENCE,
+    URGENT,
+    Case,
+    only_drawing,
+    with_ciw,
+    with_qlib,
+    with_simpy,
+)
 from benchmarks.timing import header, row, timed
 
 CASES = {
@@ -15,6 +25,7 @@ CASES = {
     "M/M/5, a million customers": Case(5, 1_000_000),
     "M/M/5, 1000 replications of 1000": Case(5, 1000, replications=1000),
     "M/M/5, two priority classes, a million": Case(5, 1_000_000, priorities=True),
+    "M/M/5 with a limit and patience, a million": Case(5, 1_000_000, leaving=True),
 }
 REPEATS: dict[Callable, int] = {with_qlib: 7, with_simpy: 1, with_ciw: 1, only_drawing: 7}
 # Turn and turn about, so that a busy spell of the machine slows both sides of the ratio alike.
@@ -25,6 +36,8 @@ def exact_wait(case: Case) -> float:
     """The steady-state wait, Cobham's for the urgent class, or for short runs that from empty."""
     if case.replications > 1:
         return _wait_from_empty(case)
+    if case.leaving:
+        return qlib.theory.mmc(case.arrival_rate, 1, case.servers, LIMIT, MEAN_PATIENCE).mean_wait
     wait = qlib.theory.mmc(case.arrival_rate, 1, case.servers).mean_wait
     return wait * (1 - LOAD) / (1 - LOAD * URGENT) if case.priorities else wait
 
