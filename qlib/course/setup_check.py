@@ -20,6 +20,8 @@ def check_setup() -> None:
         "JupyterLab and its widgets": _package_faults(WIDGETS),
         "The course's tables, in the folder called data": _data_faults(),
     }
+    if faults := _package_faults(["simpy"]):  # silent if well, so that saved outputs stay true
+        findings["SimPy, for notebook 12"] = faults
     for subject, faults in findings.items():
         print(f"{'problem' if faults else 'ok':8}{subject}", *faults, sep="\n        ")
     if not any(findings.values()):

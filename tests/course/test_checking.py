@@ -180,5 +180,5 @@ def test_the_set_up_check_names_an_old_package_and_what_to_type(monkeypatch, cap
     monkeypatch.setattr(setup_check.metadata, "version", lambda name: "0.1")
     check_setup()
     printed = capsys.readouterr().out
-    assert "numpy has version 0.1" in printed
+    assert "numpy has version 0.1" in printed and "simpy has version 0.1" in printed
     assert "python start.py" in printed and "ready" not in printed
