@@ -30,7 +30,7 @@ def blocked(services, limit):
     [(9, 0.5241), (10, 0.6399), (11, 0.7422), (12, 0.8256), (13, 0.8886), (14, 0.9327)],
 )
 def test_the_fraction_of_all_callers_who_are_answered_within_20_seconds(agents, level):
-    reneged, exact = any_patience(EXPONENTIAL, agents)
+    reneged, exact, _ = any_patience(EXPONENTIAL, agents)
     assert exact == pytest.approx(level, abs=5e-5)
     assert reneged == pytest.approx(qlib.theory.mmc(10 / 3, 1 / 3, agents, None, 2).p_reneged, 1e-5)
     levels = [np.mean(served & (wait <= 1 / 3)) for wait, served in records(agents, EXPONENTIAL)]
@@ -54,11 +54,16 @@ def test_those_who_renege_wait_29_seconds_and_the_censored_estimate_gives_120():
     assert_mean([60 * wait.sum() / np.sum(~served) for wait, served in runs], 120)
 
 
-@pytest.mark.parametrize(("patience", "reneged"), [(CONSTANT, 0.0883), (GAMMA, 0.1765)])
-def test_the_fraction_who_renege_with_other_patience_and_ten_agents(patience, reneged):
-    exact, _ = any_patience(patience, 10)
+@pytest.mark.parametrize(
+    ("patience", "reneged", "seconds"), [(CONSTANT, 0.0883, 45.9), (GAMMA, 0.1765, 5.47)]
+)
+def test_reneging_and_waiting_with_other_patience_and_ten_agents(patience, reneged, seconds):
+    exact, _, mean_wait = any_patience(patience, 10)
     assert exact == pytest.approx(reneged, abs=1e-4)
-    assert_mean([np.mean(~served) for _, served in records(10, patience)], exact)
+    assert 60 * mean_wait == pytest.approx(seconds, abs=0.01)
+    runs = list(records(10, patience))
+    assert_mean([np.mean(~served) for _, served in runs], exact)
+    assert_mean([wait.mean() for wait, _ in runs], mean_wait)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +71,7 @@ def test_the_fraction_who_renege_with_other_patience_and_ten_agents(patience, re
     [(CONSTANT, 12, 0.71), (CONSTANT, 13, 0.82), (GAMMA, 10, 0.75), (GAMMA, 11, 0.82)],
 )
 def test_the_service_level_with_other_patience(patience, agents, level):
-    _, exact = any_patience(patience, agents)
+    _, exact, _ = any_patience(patience, agents)
     assert exact == pytest.approx(level, abs=0.005)
     assert_mean([np.mean(ok & (wait <= 1 / 3)) for wait, ok in records(agents, patience)], exact)
 

@@ -232,18 +232,23 @@ def call_report_censored(answers: Any) -> str:
 
 @exercise("other_patience_staffing", "patience that is not exponential", partial=True)
 def other_patience_staffing(answers: Any) -> str:
-    # The values are exact, from Baccelli and Hebuterne's formulas for the M/M/c+G queue. The margin
-    # is over five standard errors of 400,000 calls.
+    # The values are exact, from Baccelli and Hebuterne's formulas for the M/M/c+G queue. Each
+    # margin is over five standard errors of 400,000 calls.
     exponential = "That is the result for exponential patience. Use the distribution in the table."
     fraction = "Simulate at least 400,000 calls with 10 agents, and count those who are not served."
     agents = (
         "For each number of agents, find the fraction of all callers who are served and wait at "
         "most 20 seconds, which is 1/3 of a minute. Use at least 400,000 calls."
     )
+    wait = "Use at least 400,000 calls and 10 agents. Take the mean over all callers, in seconds."
+    minutes = "That is the time in minutes. Give it in seconds."
     too_many = "That number meets the target, but a smaller number meets it too."
     expect_parts(
         answers,
         constant_p_reneged=Part(0.0883, fraction, {exponential: 0.1375}, within=0.007),
+        constant_mean_wait=Part(
+            45.9, wait, {exponential: 16.5, minutes: 0.765, SERVED_ALONE: 38.7}, within=1.6
+        ),
         constant_agents=Part(
             13,
             agents,
@@ -253,7 +258,8 @@ def other_patience_staffing(answers: Any) -> str:
                 too_many: 14,
             },
         ),
-        gamma_p_reneged=Part(0.1765, fraction, {exponential: 0.1375}, within=0.007),
+        gamma_p_reneged=Part(0.1765, fraction, {exponential: 0.1375}, within=0.006),
+        gamma_mean_wait=Part(5.47, wait, {exponential: 16.5, minutes: 0.091}, within=0.27),
         gamma_agents=Part(
             11,
             agents,

@@ -258,10 +258,9 @@ def laboratory_budget(saving: Any, budget: Any) -> str:
             f"{shown([low, high])} the accuracy that is asked for. Make every run with "
             "`budget.mean_wait`, and use more of the budget."
         )
-    if np.min(budget.runs) < 0:
-        raise NotYet(f"One of your runs has a negative time. {MIRRORED_VARIATES}")
+    _require_the_model(np.array(budget.runs))
     if abs(centre - SAVING) > SIGMAS * half_width / 1.96 + 0.02:
-        why = "Check the means of your times, and the exact mean of any control that you use."
+        why = "Check the times of the new machine, and the exact mean of any control that you use."
         if abs(centre + SAVING) < 1.5:
             why = "Give the reduction: the old machine minus the new machine."
         raise NotYet(f"Your estimate of {centre:.2f} minutes is too far from the true value. {why}")
@@ -277,6 +276,20 @@ def laboratory_budget(saving: Any, budget: Any) -> str:
         f"You reached a half-width of {half_width:.3f} minutes with {used:,} customers. "
         "Independent sampling would need more than 5 million customers to reach the target."
     )
+
+
+def _require_the_model(runs: np.ndarray) -> None:
+    """Require the laboratory's mean times. Up to four runs may share their random numbers."""
+    if not np.all(runs >= 0):
+        raise NotYet(f"One of your runs has the time {runs.min():.3g}. {MIRRORED_VARIATES}")
+    gaps, services = runs.mean(axis=(0, 2))
+    leeway = SIGMAS * 10 / math.sqrt(SAMPLES * len(runs) / 4)
+    if abs(gaps - 10) > leeway or not 7 - leeway < services < 8 + leeway:
+        raise NotYet(
+            f"In your runs, the interarrival times average {gaps:.3g} minutes and the service "
+            f"times {services:.3g}. The means should be 10 for the interarrival times, 8 for the "
+            "old machine and 7 for the new one. `rng.exponential` takes a mean, and not a rate."
+        )
 
 
 def _require_honest_width(runs: list[Any], centre: float, half_width: float) -> None:

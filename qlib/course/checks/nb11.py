@@ -40,7 +40,7 @@ STALE = (
     "handler must ignore the event if the job is no longer in the queue."
 )
 ARRIVALS = [0.5, 1, 1.5, 2, 2.5, 3, 6, 6.5, 7, 7.5, 19, 19.5]
-SERVICES = [4.11, 6.23, 3.37, 1.19, 2.41, 5.03, 0.77, 3.13, 2.29, 1.07, 2.61, 0.31]
+SERVICES = [4.11, 6.23, 3.37, 1.19, 2.41, 5.03, 0.77, 3.17, 2.29, 1.07, 2.61, 0.31]
 PATIENCES = [0.2, 0.9, 4.2, 3.9, 0.7, 9.8, 0.3, 8.4, 0.6, 2.8, 1.3, 7.9]
 RECORDS = [
     ([0, 12, 45, 20, 8, 30, 0, 5], [True, True, False, True, False, True, True, True], 20),
@@ -138,12 +138,13 @@ def arrival_with_limit(run_with_limit: Any, Job: Any) -> Findings:
 
 @exercise("birth_death_solver", "solve any birth–death process")
 def birth_death_solver(birth_death: Any) -> Findings:
-    for births, deaths in [
+    cases: list[tuple[list[float], list[float]]] = [
         ([3, 2, 1], [2, 4, 5]),
         ([0.5, 4, 2.5, 7, 1], [1.5, 3, 0.75, 2, 6]),
         ([5, 2], [4, 7]),
         ([1], [3]),
-    ]:
+    ]
+    for births, deaths in cases:
         right, ratios = chain(births, deaths), np.append(1, np.divide(births, deaths))
         traps = {
             "Those are the terms. Divide each of them by their sum.": right / right[0],

@@ -223,15 +223,15 @@ def rejection_sampling(accepted_values: Any) -> Findings:
 
 
 @exercise("thinned_arrivals", "thinning")
-def thinned_arrivals(thinned_arrivals: Any, bound: Any) -> Findings:
+def thinned_arrivals(thinned_arrivals: Any, bound: Any) -> str:
     def wave_rate(t: Any) -> Any:
-        return 3 + 0.7 * np.sin(t)
+        return 12 + 3 * np.sin(4 * t)
 
     def rising_rate(t: Any) -> Any:
         return 1 + 4 * t**2
 
     rng = np.random.default_rng(13)
-    for rate, limit, until in [(wave_rate, 3.75, 6.5), (rising_rate, 11, 1.5)]:
+    for rate, limit, until in [(rising_rate, 11, 1.5), (wave_rate, 15.5, 1.7)]:
         args = (rate, limit, until, rng)
         case, days = call_text(thinned_arrivals, *args), _days(thinned_arrivals, args, until)
         grid = np.linspace(0, until, 3001)
@@ -249,9 +249,13 @@ def thinned_arrivals(thinned_arrivals: Any, bound: Any) -> Findings:
             "Use the rate `bound`.": np.minimum(rates, rate(0)).mean() * until,
         }
         what = f"In {len(days)} calls of {case}, the numbers of arrivals"
-        yield (found := averages(what, counts, mean, math.sqrt(mean), traps, topic=case))
-        if found.complaint:
-            return ""
+        found = averages(what, counts, mean, math.sqrt(mean), traps)
+        if found.complaint and counts.mean() < mean and not any(found.fits.values()):
+            raise NotYet(
+                f"{found.complaint} Make sure that your candidates arrive at the rate `bound`, and "
+                f"not at a rate below the peak. {LOW_BOUND}"
+            )
+        settle([found])
         if len(days) >= 200 and not 0.4 < counts.var() / mean < 2.2:
             raise NotYet(
                 f"{what} have the variance {counts.var():.3g}. For a Poisson process it equals the "
@@ -264,7 +268,7 @@ def thinned_arrivals(thinned_arrivals: Any, bound: Any) -> Findings:
                 f"{case} gives the right number of arrivals, but not at the right times. Use the "
                 "rate at the time of the candidate, and a new uniform number for each candidate."
             )
-    expect_seeded(thinned_arrivals, wave_rate, 4, 10, parts=lambda times: [list(times)])
+    expect_seeded(thinned_arrivals, wave_rate, 16, 3, parts=lambda times: [list(times)])
     _require_bound(bound)
     return "Any bound at or above the peak is correct. A lower one needs fewer candidates."
 
@@ -374,7 +378,7 @@ def antithetic_queue(antithetic_wait: Any) -> Findings:
         expect_drawn("interarrival times", gaps, qlib.exponential(rate=rate))
         expect_drawn("service times", services, qlib.exponential(rate=1))
         expect_unrelated("interarrival times and service times", gaps, services)
-        waits = np.array([lindley_mean(*run) for run in times])
+        waits = np.array(list(map(lindley_mean, times[:, 0], times[:, 1])))
         yield _pair_interval(case, got, waits[first], waits[other[first]])
     expect_seeded(antithetic_wait, mean_wait, 0.7, 3, parts=lambda got: [list(as_limits(got))])
     return "Each of the two runs of a pair is a correct run of the M/M/1 queue."
@@ -395,7 +399,6 @@ def control_variate_queue(controlled_wait: Any) -> Findings:
             "The exact mean of the control is the mean service time, 1, minus 1 / `arrival_rate`."
         )
         samples = {
-            f"Its centre is the plain mean of the results. {SAMPLE_MEAN}": y - b * (c - c.mean()),
             "That is the interval without the control. Use the corrected results.": y,
             "Subtract the correction. Adding it makes the variance larger.": y + b * (c - known),
             "That uses b = 1. Estimate b from the runs.": y - (c - known),
@@ -412,6 +415,8 @@ def control_variate_queue(controlled_wait: Any) -> Findings:
         traps = {why: _limits(sample) for why, sample in samples.items()}
         got = _one_interval(call(controlled_wait, *copies([runs, rate])))
         what = f"For {count} runs that the check drew with `arrival_rate={rate}`, your interval"
+        if same(got.mean(), y.mean()) and not same(got, _limits(y), 2e-4):
+            raise NotYet(f"{what} has the plain mean of the results as its centre. {SAMPLE_MEAN}")
         yield equals(what, got, _limits(y - b * (c - known)), traps, 2e-4)
     return "The control needs no extra runs, only a quantity whose exact mean you know."
 
@@ -444,7 +449,7 @@ def _samples() -> list[tuple[np.ndarray, int]]:
     """Return numbers to test, and their bins. Some bins are empty, and some numbers on an edge."""
     few = np.array([0.1, 0.25, 0.6, 0.05, 0.3, 0.5, 0.2, 0.7, 0.0, 0.45, 0.15, 0.4])
     rng = np.random.default_rng(13)
-    return [(few, 4), (rng.random(300) ** 1.15, 5), (rng.random(90), 3)]
+    return [(few, 4), (rng.random(302) ** 1.15, 5), (rng.random(90), 3)]
 
 
 def _statistic(counts: np.ndarray, expected: Any) -> float:

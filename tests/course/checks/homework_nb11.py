@@ -10,7 +10,7 @@ from tests.course.checks.nb11 import balance, poisson_ratio
 
 
 def any_patience(patience, agents, rate=10 / 3, service_rate=1 / 3, within=1 / 3):
-    """Return the exact fraction who renege in M/M/c+G, and the fraction answered in time.
+    """Return the fraction who renege in M/M/c+G, the fraction answered in time, and mean wait.
 
     Baccelli and Hebuterne (1981) give the density of the time for which a caller with unlimited
     patience would wait. A caller is served if their patience is at least that time.
@@ -22,7 +22,8 @@ def any_patience(patience, agents, rate=10 / 3, service_rate=1 / 3, within=1 / 3
     no_wait = 1 / poisson_ratio(rate / service_rate, agents - 1)
     total = no_wait + integrate.trapezoid(density, times)
     served = (no_wait + integrate.cumulative_trapezoid(density * stays, times, initial=0)) / total
-    return 1 - served[-1], np.interp(within, times, served)
+    mean_wait = integrate.trapezoid(density * area, times) / total
+    return 1 - served[-1], np.interp(within, times, served), mean_wait
 
 
 def fewest_agents(patience):
@@ -68,8 +69,10 @@ REPORT = {
 constant, gamma = qlib.constant(2), qlib.gamma(mean=2, cv=2)
 CENTRES = {
     "constant_p_reneged": any_patience(constant, 10)[0],
+    "constant_mean_wait": 60 * any_patience(constant, 10)[2],
     "constant_agents": fewest_agents(constant),
     "gamma_p_reneged": any_patience(gamma, 10)[0],
+    "gamma_mean_wait": 60 * any_patience(gamma, 10)[2],
     "gamma_agents": fewest_agents(gamma),
 }
 
@@ -100,8 +103,14 @@ WRONG = [
     ("call_report_censored", REPORT | {"c_mean_patience": 40}, "censored"),
     ("call_report_censored", REPORT | {"d_agents": 180}, "square root"),
     ("other_patience_staffing", CENTRES | {"constant_p_reneged": 0.137}, "exponential patience"),
+    ("other_patience_staffing", CENTRES | {"constant_mean_wait": 38.7}, "served callers alone"),
     ("other_patience_staffing", CENTRES | {"constant_agents": 12}, "not for constant"),
     ("other_patience_staffing", CENTRES | {"gamma_agents": 10}, "was not answered"),
 ]
 
-EQUIVALENT = {}
+EQUIVALENT = {
+    "other_patience_staffing": {
+        r"seed=1": "Another sample of the same model.",
+        r"^customers=": "A run of another length, whose results are still close enough.",
+    },
+}

@@ -116,9 +116,16 @@ WRONG = [
         (CONTROLLED, SimpleNamespace(runs=BUDGET.runs * 2), "1,000,000 customers"),
         (CONTROLLED, SimpleNamespace(runs=[]), "Make every run with"),
         (CONTROLLED, SimpleNamespace(runs=[([1, 2], [1, 2])]), "50 interarrival times"),
+        (CONTROLLED, SimpleNamespace(runs=list(np.divide(BUDGET.runs, 100))), "not a rate"),
+        (CONTROLLED, SimpleNamespace(runs=list(np.subtract(1, BUDGET.runs))), "not the variates"),
         (CONTROLLED, ..., "Begin with"),
         (CONTROLLED.mean, BUDGET, "should be an interval"),
     ]
 ]
 
-EQUIVALENT = {}
+EQUIVALENT = {
+    "laboratory_budget": {
+        r"seed=13": "Any seed will do.",
+        r"np\.var|ddof|^\(0, 1\)": "Any coefficient is valid, and these reach the target.",
+    },
+}

@@ -222,4 +222,9 @@ WRONG = [
     ("censored_patience", lambda waits, served: sum(~served) / sum(waits), "reneging rate"),
 ]
 
-EQUIVALENT = {}
+EQUIVALENT = {
+    "birth_death_solver": {r"^\[1\] → \[2\]": "Dividing by the sum removes a common factor."},
+    "limited_queue_measures": {r"limit \+ 2": "`zip` leaves out the extra death rate."},
+    "erlang_b_recursion": {r"range\(0, ": "The step for n = 0 gives 1 again."},
+    "erlang_c_service_level": {r"load > servers": "At ρ = 1 the formula also gives 0."},
+}

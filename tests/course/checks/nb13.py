@@ -207,6 +207,7 @@ WRONG = [
     ("thinned_arrivals", thinning(), 162, "Round the peak up"),
     ("thinned_arrivals", thinning(), 10_000, "wastes time"),
     ("thinned_arrivals", thinning(limit=lambda rate, bound: rate(0)), 163, "below the peak"),
+    ("thinned_arrivals", thinning(limit=lambda rate, bound: bound / 4), 163, "below the peak"),
     ("thinned_arrivals", thinning(lambda u, rate, bound: u < rate), 163, "almost every"),
     ("thinned_arrivals", thinning(lambda u, rate, bound: u * bound > rate), 163, "should remove"),
     ("thinned_arrivals", thinning(count=lambda rng, mean: round(mean)), 163, "number is random"),
@@ -234,6 +235,7 @@ WRONG = [
     ("antithetic_queue", queue(mean=lambda rate: rate), "the rate 2, and it should be 0.5"),
     ("antithetic_queue", queue(streams=(0, 0)), "not independent"),
     ("control_variate_queue", control(lambda c, rate: c.mean()), "taken from the sample"),
+    ("control_variate_queue", control(lambda c, _: c.mean(), np.sign), "taken from the sample"),
     ("control_variate_queue", control(lambda c, rate: 0), "leaves out the mean"),
     ("control_variate_queue", control(lambda c, rate: 1 / rate - 1), "wrong sign"),
     ("control_variate_queue", control(slope=lambda b: -b), "Subtract the correction"),
@@ -243,6 +245,8 @@ WRONG = [
 TIE = "Two continuous random values are equal with probability 0."
 
 EQUIVALENT = {
+    "chi_square_pairs": {r"len\(uniforms\) // 2$": "The length is even."},
+    "antithetic_queue": {r"ignores mean_wait": "It is the same function in every call."},
     "rejection_sampling": {r"y <= density": TIE},
     "thinned_arrivals": {
         r" <= ": TIE,
