@@ -4,6 +4,7 @@ import contextlib
 import difflib
 import dis
 import inspect
+import re
 import traceback
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -23,6 +24,20 @@ from qlib.course.watchdog import Printout, Stopped, TooLarge, is_students, watch
 
 NOT_TRIED, NOT_YET, RIGHT = "Not tried yet", "Not yet right", "Right"
 _COLOURS = {NOT_TRIED: "86,180,233", NOT_YET: "230,159,0", RIGHT: "0,158,115"}
+_ARRAY_ERRORS = [  # numpy's and pandas' own words for these mistakes do not say what to change
+    (
+        r"truth value of an? (array|Series)",
+        "The words `if`, `and`, `or` and `not`, and the functions `max` and `min`, need single "
+        "values, but here one of them got a whole array or column. To combine two conditions "
+        "entry by entry, use `&` for *and* and `|` for *or*, with brackets around each "
+        "comparison, as in `(x > 0) & (x < 5)`.",
+    ),
+    (
+        r"ufunc 'bitwise_(and|or)'|Cannot perform 'r?(and|or)_'",
+        "Python calculates `&` and `|` before it compares. So each comparison needs its own "
+        "brackets, as in `(x > 0) & (x < 5)`.",
+    ),
+]
 _latest: dict[str, str] = {}
 
 
@@ -151,7 +166,8 @@ def _reply_to_error(error: BaseException) -> Reply:
             "distribution, is repeated thousands of times.",
         )
     if own:
-        return Reply(NOT_YET, f"{during}Your code raised {what} at {line}.")
+        advice = "".join(f" {why}" for words, why in _ARRAY_ERRORS if re.search(words, what))
+        return Reply(NOT_YET, f"{during}Your code raised {what} at {line}.{advice}")
     return Reply(
         NOT_YET,
         f"{during}The check could not use your answer: {what}. "

@@ -40,7 +40,8 @@ class Part:
     def agrees(self, got: Any, wanted: Any) -> bool:
         """Say whether an answer is this value, to the precision that the part asks for."""
         if isinstance(wanted, str):
-            return isinstance(got, str) and got.strip().casefold() == wanted.casefold()
+            words = (wanted.casefold(), f"the {wanted.casefold()}")
+            return isinstance(got, str) and got.strip().casefold() in words
         if is_list(wanted):
             return is_list(got) and len(got) == len(wanted) and all(map(self.agrees, got, wanted))
         if isinstance(wanted, bool | np.bool_) and isinstance(got, str):

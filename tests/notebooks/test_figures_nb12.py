@@ -123,8 +123,9 @@ def test_how_slowly_the_clinic_fills(lesson):
         yield from [((1, 0, 0), 1 / 6), ((-1, 1, 0), reception), ((0, 1, -1), lab)]
         yield from [((0, -1, 1), 0.3 * doctors), ((0, -1, 0), 0.7 * doctors)]
 
-    numbers = expected_numbers((21, 72, 18), moves, [500, 1000, lesson.WARMUP])
-    assert 100 * (1 - 6 * numbers / EXACT) == pytest.approx([16, 7, 0.5], rel=0.06, abs=0.1)
+    numbers = expected_numbers((26, 85, 24), moves, [500, 1000, lesson.WARMUP])
+    early, later, last = 100 * (1 - 6 * numbers / EXACT)
+    assert (round(early), round(later), round(last, 1)) == (16, 7, 0.5)
 
 
 def test_one_queue_or_several(lesson):

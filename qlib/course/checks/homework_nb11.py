@@ -58,10 +58,6 @@ def charging_station_limit(answers: Any) -> str:
 @exercise("hospital_beds_erlang_b", "beds in a hospital", partial=True)
 def hospital_beds_erlang_b(answers: Any) -> str:
     blocked = [qlib.theory.erlang_b(2.4, beds) for beds in range(6)]
-    insensitive = (
-        "In a loss system with Poisson arrivals, the blocking probability depends on the service "
-        "times only through their mean."
-    )
     expect_parts(
         answers,
         a_p_blocked=Part(
@@ -91,7 +87,10 @@ def hospital_beds_erlang_b(answers: Any) -> str:
             {"With that number of beds, the blocking probability is still above 0.05.": 5},
         ),
         d_constant_stay=Part(
-            "same", f'{insensitive} Write `"higher"`, `"lower"` or `"same"`, with the quotes.'
+            "same",
+            "Which properties of the service times does the Erlang B formula use? The section "
+            '"Does the distribution of the service times matter?" explains this. Write `"higher"`, '
+            '`"lower"` or `"same"`, with the quotes.',
         ),
     )
     return "For a loss system you need only the mean of the service times."

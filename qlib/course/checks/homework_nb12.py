@@ -195,15 +195,15 @@ def truck_depot(answers: Any) -> str:
         "print the events of the first few trucks, and follow them by hand."
     )
 
-    def part(k: int, **more: float) -> Part:
+    def part(k: int, more: Any = (), within: float | None = None) -> Part:
         traps = {why: values[k] for why, values in DEPOT_MISTAKES.items()}
-        return Part(DEPOT[k], method, traps | more)
+        return Part(DEPOT[k], method, traps | dict(more), within)
 
     reneged = "That includes the trucks that renege. Use only those that are unloaded."
     expect_parts(
         answers,
         reneging=part(0),
-        residence=part(1, **{reneged: 52.503}),
+        residence=part(1, {reneged: 52.503}, within=0.06),
         reneging_fourth_dock=part(2),
         reneging_second_clerk=part(3),
         better_plan=Part(

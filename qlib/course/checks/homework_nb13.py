@@ -23,6 +23,11 @@ from qlib.course.showing import shown
 BUDGET, HALF_WIDTH, SAMPLES = 500_000, 0.16, 50
 SAVING = 7.41
 """The laboratory's true reduction in minutes, from four million simulated days (± 0.01)."""
+BY_HAND = (
+    "If you calculate the interval yourself, its half-width is the critical value (about 1.96) "
+    "times the sample standard deviation, divided by the square root of the number of independent "
+    "values."
+)
 
 
 @exercise("two_small_generators", "two small generators", partial=True)
@@ -293,22 +298,38 @@ def _require_the_model(runs: np.ndarray) -> None:
 
 
 def _require_honest_width(runs: list[Any], centre: float, half_width: float) -> None:
-    """Refuse a plain mean of differences whose interval is narrower than its runs justify."""
+    """Refuse an interval that is narrower than its runs justify.
+
+    The centre shows which method was used. An interval from any other method is not judged here.
+    """
     days = defaultdict(list)  # with common random numbers, two runs have the same arrivals
     for gaps, services in runs:
-        days[float(gaps[1])].append(lindley_mean(gaps, services))
-    if any(len(waits) != 2 for waits in days.values()):
+        days[float(gaps[1])].append((lindley_mean(gaps, services), services.mean(), gaps.mean()))
+    if any(len(both) != 2 for both in days.values()):
         return
     keys = np.sort(list(days))
-    differences = np.array([np.ptp(days[key]) for key in keys])
-    if not same(centre, differences.mean(), 1e-6):
-        return
-    if np.allclose(np.exp(-keys / 10) + np.exp(-keys[::-1] / 10), 1):
-        differences = ((differences + differences[::-1]) / 2)[: len(keys) // 2]
-        if half_width > 1.1 * qlib.confidence_interval(differences).half_width:
+    table = np.array([days[key] for key in keys])
+    differences = np.ptp(table[:, :, 0], axis=1)
+    errors = table[:, :, 1:].max(axis=1) - [8, 10]  # of the old services, and of the gaps
+    antithetic = np.allclose(np.exp(-keys / 10) + np.exp(-keys[::-1] / 10), 1)
+    if antithetic:
+        differences, errors = (((x + x[::-1]) / 2)[: len(keys) // 2] for x in (differences, errors))
+    plain = qlib.confidence_interval(differences)
+    if same(centre, plain.mean, 1e-6):
+        if antithetic and half_width > 1.1 * plain.half_width:
             raise NotYet(f"Your interval is wider than your antithetic pairs need. {HALVES}")
-    if half_width < 0.95 * qlib.confidence_interval(differences).half_width:
-        raise NotYet(
-            "Your estimate is the plain mean of your differences, but your interval is narrower "
-            f"than theirs. {SAMPLE_MEAN}"
-        )
+        if half_width < 0.95 * plain.half_width:
+            raise NotYet(
+                "Your estimate is the plain mean of your differences, but your interval is "
+                f"narrower than theirs. {BY_HAND} Did you use a control variate? Then this is "
+                f"another possible cause. {SAMPLE_MEAN}"
+            )
+        return
+    for controls in (errors, errors[:, :1], errors[:, 1:], errors @ [[1], [-1]]):
+        slopes = np.linalg.lstsq(controls - controls.mean(axis=0), differences)[0]
+        corrected = qlib.confidence_interval(differences - controls @ slopes)
+        if same(centre, corrected.mean, 1e-4) and half_width < 0.7 * corrected.half_width:
+            raise NotYet(
+                "Your estimate is right, but your interval is narrower than your corrected "
+                f"results justify. {BY_HAND}"
+            )

@@ -3,6 +3,8 @@
 Only the hand table has two events at one instant, and its exercise states their order.
 """
 
+import contextlib
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import qlib
-from qlib.course.compare import Finding, Findings, call, equals, gives
+from qlib.course.compare import Finding, Findings, Traps, call, equals, gives
 from qlib.course.exercises import NotYet, exercise
 from qlib.course.forms import as_dict, as_list, same
 from qlib.course.problems import Part, expect_parts
@@ -38,6 +40,16 @@ RENEGED_ALONE = (
 STALE = (
     "A reneging event stays in the future event list when the service of its job starts. The "
     "handler must ignore the event if the job is no longer in the queue."
+)
+NEGATIVE_QUEUE = "In a state with n < c, the queue length is 0, and not the negative number n − c."
+NOT_OF_SUM = (
+    "In `~served.sum()`, Python first calculates the sum, and then applies `~` to this number. "
+    "Apply `~` to the array first, as in `np.sum(~served)`."
+)
+FROM_ZERO = (
+    "The list of death rates belongs to the states 1, 2, 3 and so on, up to the last state. If "
+    "your loop starts with state 0, the first death rate is 0, and all the others are in the wrong "
+    "place."
 )
 ARRIVALS = [0.5, 1, 1.5, 2, 2.5, 3, 6, 6.5, 7, 7.5, 19, 19.5]
 SERVICES = [4.11, 6.23, 3.37, 1.19, 2.41, 5.03, 0.77, 3.17, 2.29, 1.07, 2.61, 0.31]
@@ -76,7 +88,8 @@ def blocking_hand_table(answers: Any) -> str:
         number_found=Part(
             found,
             "For each call, count the earlier calls that were admitted and have not yet left. A "
-            "blocked call is never in the system.",
+            "blocked call is never in the system. By the tie rule, a call that ends at the moment "
+            "of an arrival has already left.",
             {why: _number_found(wrong) for why, wrong in mistakes.items()}
             | {"Count only the other calls, and not the call that arrives.": found + run.served},
         ),
@@ -130,8 +143,7 @@ def arrival_with_limit(run_with_limit: Any, Job: Any) -> Findings:
                 f"{case} the first job that should wait has no outcome. An admitted job must "
                 "join the end of `state.queue` if no server is free."
             )
-        got = [job.outcome for job in jobs]
-        yield equals(f"{case} the list of outcomes", got, run.outcome.tolist(), traps, topic="who")
+        yield _of_jobs(case, jobs, "outcome", run.outcome.tolist(), traps)
         yield from _times(case, jobs, run)
     return "With `limit=math.inf`, this is again the simulator of the G/G/c queue."
 
@@ -168,9 +180,11 @@ def limited_queue_measures(limited_queue: Any) -> Findings:
         right = qlib.theory.mmc(*args)
         on_queue = qlib.theory.mmc(rate, service_rate, servers, limit + servers)
         one_server, all_busy = (qlib.theory.mmc(rate, service_rate, c, limit) for c in (1, limit))
-        got = call(limited_queue, *args)
+        with _positive_death_rates():
+            got = call(limited_queue, *args)
         got = as_dict(got, ["p_blocked", "mean_in_system", "mean_wait"], "Your result")
         admitted = rate * (1 - right.p_blocked)
+        all_working = chain([rate] * limit, servers * service_rate)
         traps: dict[str, dict[str, float]] = {
             "p_blocked": {
                 ON_THE_QUEUE: on_queue.p_blocked,
@@ -179,9 +193,13 @@ def limited_queue_measures(limited_queue: Any) -> Findings:
                 ),
                 "That serves all the customers at once. At most c servers can be busy, so the "
                 "death rate is min(n, c) × μ.": all_busy.p_blocked,
+                "That uses the death rate c × μ in every state. With fewer than c customers, some "
+                "servers are idle, so the death rate is min(n, c) × μ.": all_working[-1],
             },
             "mean_in_system": {
-                "That is the mean queue length. Also count those in service.": right.mean_queue
+                "That is the mean queue length. Also count those in service.": right.mean_queue,
+                "That sum leaves out the last state. The states are 0 to K, so the loop needs "
+                "`range(limit + 1)`.": right.mean_in_system - limit * right.p_blocked,
             },
             "mean_wait": {
                 ALL_ARRIVALS: right.mean_queue / rate,
@@ -204,7 +222,13 @@ def erlang_b_recursion(erlang_b: Any) -> Findings:
         right = qlib.theory.erlang_b(load, lines)
         traps = {
             "That is the result for one server fewer. The last step of the recursion must have "
-            "n = c, and `range(1, c)` stops at c − 1.": qlib.theory.erlang_b(load, lines - 1),
+            "n = c, and a `range` that ends with `c` stops at c − 1.": (
+                qlib.theory.erlang_b(load, lines - 1)
+            ),
+            "That uses the number of servers c in every step. Step n of the recursion uses n "
+            "itself, which runs from 1 to c.": functools.reduce(
+                lambda b, c: load * b / (c + load * b), [lines] * lines, 1.0
+            ),
             "That is the result for one server more. The last step must have n = c.": (
                 qlib.theory.erlang_b(load, lines + 1)
             ),
@@ -231,7 +255,12 @@ def erlang_c_service_level(service_level: Any) -> Findings:
         right, load = qlib.theory.service_level(*args), rate / service_rate
         decay = math.exp(-(servers * service_rate - rate) * within)
         p_wait = qlib.theory.erlang_c(load, servers)
+        rho = load / servers
+        b_of_rho = qlib.theory.erlang_b(rho, servers)
         traps = {
+            "The first argument of `erlang_b` is the offered load a = λ/μ, and not ρ = a/c.": (
+                1 - b_of_rho / (1 - rho * (1 - b_of_rho)) * decay
+            ),
             "That is the probability of waiting *longer*. Subtract it from 1.": 1 - right,
             "That uses Erlang B as the probability of waiting. First calculate C from B.": (
                 1 - qlib.theory.erlang_b(load, servers) * decay
@@ -275,8 +304,7 @@ def reneging_handlers(run_with_patience: Any, Job: Any) -> Findings:
                 "served" if served else None for served in run.served
             ],
         }
-        got = [job.outcome for job in jobs]
-        yield equals(f"{case} the list of outcomes", got, run.outcome.tolist(), traps, topic="who")
+        yield _of_jobs(case, jobs, "outcome", run.outcome.tolist(), traps)
         yield from _times(case, jobs, run)
     return "Your simulator ignores the reneging event of a job whose service has started."
 
@@ -294,6 +322,7 @@ def measures_of_all_callers(call_measures: Any) -> Findings:
                 {
                     "That is the fraction who were served.": served.mean(),
                     "That is their number. Divide it by the number of callers.": np.sum(~served),
+                    NOT_OF_SUM: ~served.sum() / len(served),
                 },
             ),
             "mean_wait": (waits.mean(), {SERVED_ALONE: waits[served].mean()}),
@@ -336,8 +365,14 @@ def erlang_a_probabilities(erlang_a: Any) -> Findings:
             "Nobody reneges in your process. Add (n − c) θ to the death rate if n > c.": serving,
         }
         traps = {why: chain(rate, wrong) for why, wrong in deaths.items()}
+        # A first death rate of 0 leaves state 0 empty, and moves the other states up by one.
+        traps[FROM_ZERO] = np.append(0, chain(rate, (serving + waiting / patience)[:-1]))
+        negative = serving + (states - servers) / patience
+        if np.all(negative > 0):
+            traps[NEGATIVE_QUEUE] = chain(rate, negative)
         needs = f"For `last={last}`, return the {last + 1} probabilities of the states 0 to {last}."
-        as_list(call(erlang_a, *args), last + 1, needs)
+        with _positive_death_rates():
+            as_list(call(erlang_a, *args), last + 1, needs)
         yield gives(erlang_a, args, chain(rate, serving + waiting / patience), traps)
     return "Only the death rates differ from those of the M/M/c queue."
 
@@ -357,9 +392,7 @@ def erlang_a_reneging(fraction_reneged: Any) -> Findings:
             "The reneging rate θ is 1 divided by the mean patience.": queue * patience / rate,
             "That uses the mean number in system. Only waiting callers can renege, so use the "
             "mean queue length.": p @ states / patience / rate,
-            "In a state with n < c, the queue length is 0, and not the negative number n − c.": (
-                p @ (states - servers) / patience / rate
-            ),
+            NEGATIVE_QUEUE: p @ (states - servers) / patience / rate,
         }
         args = (p.tolist(), rate, servers, patience)
         yield gives(fraction_reneged, args, queue / patience / rate, traps)
@@ -382,6 +415,7 @@ def censored_patience(estimate_patience: Any) -> Findings:
                 waits[served].sum() / reneged
             ),
             "That is the reneging rate θ. The mean patience is 1 / θ.": reneged / total,
+            NOT_OF_SUM: total / ~served.sum(),
         }
         yield gives(estimate_patience, (waits, served), total / reneged, traps, 0.006)
     return "This estimate uses the censored observations too."
@@ -415,15 +449,37 @@ def _require_one_outcome(case: str, job: Any) -> None:
 
 def _times(case: str, jobs: list[Any], run: Run) -> Iterator[Finding]:
     """Compare when the jobs start and when they leave."""
-    starts = [job.start for job in _served(jobs, run)]
-    yield equals(
-        f"{case} the list of the start times of the served jobs", starts, run.start[run.served]
-    )
+    yield _of_jobs(case, _served(jobs, run), "start", run.start[run.served].tolist())
     traps = {
         "A job that leaves without service also needs a departure time. Set `job.departure` to "
         "`state.clock`.": [
             time if served else None for time, served in zip(run.departure, run.served, strict=True)
         ]
     }
-    got = [job.departure for job in jobs]
-    yield equals(f"{case} the list of departure times", got, run.departure, traps, topic="leave")
+    yield _of_jobs(case, jobs, "departure", run.departure.tolist(), traps)
+
+
+def _of_jobs(
+    case: str, jobs: list[Any], name: str, wanted: list[Any], traps: Traps = None
+) -> Finding:
+    """Compare one attribute of every job. The complaint is about the first job that is wrong."""
+    got = [getattr(job, name) for job in jobs]
+    fits = equals("", got, wanted, traps).fits
+    for job, own, right in zip(jobs, got, wanted, strict=True):
+        if not same(own, right):
+            return Finding(
+                f"{case} the first job with a wrong `{name}` is the one that arrived at time "
+                f"{job.arrival}. It has {shown(own)}, and it should have {shown(right)}.",
+                fits,
+                name,
+            )
+    return Finding("", fits, name)
+
+
+@contextlib.contextmanager
+def _positive_death_rates() -> Iterator[None]:
+    """Explain the error that a death rate of 0 causes."""
+    try:
+        yield
+    except ZeroDivisionError:
+        raise NotYet(f"Your code divided by 0. One possible cause is this. {FROM_ZERO}") from None

@@ -14,8 +14,8 @@ import pandas as pd
 
 import qlib
 from qlib.course.chance import averages, expect_drawn, expect_seeded, expect_unrelated
-from qlib.course.checks.processes_nb12 import explained
-from qlib.course.compare import Findings, call, equals, expect, gives
+from qlib.course.checks.processes_nb12 import Notes, explained
+from qlib.course.compare import Findings, call, cause, equals, expect, gives
 from qlib.course.exercises import NotYet, exercise
 from qlib.course.forms import as_dict, as_limits, as_list, as_numbers, is_list, same
 from qlib.course.problems import Part, expect_parts
@@ -30,6 +30,10 @@ SERVICES = [4.1, 3.2, 5.3, 1.4, 2.6, 2.2, 1.7]
 OUTSIDE_RATE = (
     "That uses the outside rate at a station with feedback. Customers who return also arrive at "
     "the station, so use its total arrival rate, from the traffic equations."
+)
+A_DURATION = (
+    "A timeout takes a duration, and not a time on the clock. In the source, subtract `env.now` "
+    "from the arrival time."
 )
 TRANSPOSED = (
     "The routing matrix is the wrong way round. The equation of a station needs the probabilities "
@@ -48,12 +52,14 @@ def simpy_customer(customer: Any, Job: Any) -> str:
         jobs = list(map(Job, ARRIVALS, SERVICES))
         run = qlib.serve(ARRIVALS, SERVICES, servers)
         case = f"{_case(ARRIVALS, SERVICES)} and `capacity={servers}`, your list of"
-        with explained(customer):
+        with explained(customer) as notes:
             _run(customer, jobs, servers)
             traps: Any = {"Set `job.start` after `yield request`, and not before it.": ARRIVALS}
-            _expect_attribute(f"{case} start times", jobs, "start", run.start, traps)
+            _expect_attribute(notes, f"{case} start times", jobs, "start", run.start, traps)
             traps = {"Set `job.departure` after the timeout, and not before it.": run.start}
-            _expect_attribute(f"{case} departure times", jobs, "departure", run.departure, traps)
+            _expect_attribute(
+                notes, f"{case} departure times", jobs, "departure", run.departure, traps
+            )
     return "The resource keeps the queue for you, and the same process works for several servers."
 
 
@@ -75,8 +81,7 @@ def simpy_airport(source: Any, simulate: Any, Job: Any) -> str:
         env.process(call(source, *args, returns=False))
         env.run()
         traps = {
-            "A timeout takes a duration, and not a time on the clock. Subtract `env.now` from the "
-            "arrival time.": np.cumsum(ARRIVALS),
+            A_DURATION: np.cumsum(ARRIVALS),
             "Wait for the arrival time first, and then start the customer.": [0, *ARRIVALS[:-1]],
             "Start the function that is given as `process`, once for each job.": [],
         }
@@ -112,26 +117,30 @@ def simpy_reneging(impatient: Any, Job: Any) -> str:
         served = run.outcome == "served"
         case = f"{_case(ARRIVALS, SERVICES)}, the patience {shown(patience)} and "
         case += f"`capacity={servers}`, your list of"
-        with explained(impatient):
+        with explained(impatient) as notes:
             _run(impatient, jobs, servers)
             traps: Any = {
                 "Nobody reneges. Wait for `request | env.timeout(job.patience)`, and then test "
                 "whether the request is in the result.": ["served"] * len(jobs)
             }
-            _expect_attribute(f"{case} outcomes", jobs, "outcome", run.outcome.tolist(), traps)
+            _expect_attribute(
+                notes, f"{case} outcomes", jobs, "outcome", run.outcome.tolist(), traps
+            )
             traps = {
                 "Set `job.departure` also for a customer who reneges.": [
                     time if ok else None for time, ok in zip(run.departure, served, strict=True)
                 ]
             }
-            _expect_attribute(f"{case} departure times", jobs, "departure", run.departure, traps)
+            _expect_attribute(
+                notes, f"{case} departure times", jobs, "departure", run.departure, traps
+            )
             starts = [time if ok else None for time, ok in zip(run.start, served, strict=True)]
             traps = {
                 "A customer who reneges never starts service. Leave `job.start` as `None`.": (
                     np.where(served, run.start, run.departure)
                 )
             }
-            _expect_attribute(f"{case} start times", jobs, "start", starts, traps)
+            _expect_attribute(notes, f"{case} start times", jobs, "start", starts, traps)
     return "At the end of the `with` block, SimPy takes the unused request out of the queue."
 
 
@@ -149,11 +158,13 @@ def simpy_shortest_queue(shopper: Any, Job: Any) -> str:
         right = _shortest_queue(arrivals, services, count)
         wrong = {why: _shortest_queue(arrivals, services, count, m) for why, m in mistakes.items()}
         case = f"{_case(arrivals, services)} and {count} checkouts, your list of"
-        with explained(shopper):
+        with explained(shopper) as notes:
             _run(shopper, jobs, [1] * count)
             traps = {why: starts for why, starts in wrong.items() if not same(starts, right)}
-            _expect_attribute(f"{case} start times", jobs, "start", right, traps)
-            _expect_attribute(f"{case} departure times", jobs, "departure", np.add(right, services))
+            _expect_attribute(notes, f"{case} start times", jobs, "start", right, traps)
+            _expect_attribute(
+                notes, f"{case} departure times", jobs, "departure", np.add(right, services)
+            )
     return "A process can look at the state of the system, and then decide what to do."
 
 
@@ -162,8 +173,8 @@ def clinic_traffic_by_hand(answers: Any) -> str:
     rates, one_pass = np.array([10, 10 / 0.7, 3 / 0.7]), np.array([10.0, 10, 3])
     hours, staff = np.array([4, 11, 9]) / 60, np.array([1, 3, 1])
     one_return = (
-        "That lets a patient return only once. After the second consultation, 30% go to the lab "
-        "again. Solve the equations for the doctors and the lab together."
+        "That lets a patient return only once. After the second consultation, 30% go to the "
+        "laboratory again. Solve the equations for the doctors and the laboratory together."
     )
     once = np.array([10.0, 13, 3])
     expect_parts(
@@ -171,8 +182,8 @@ def clinic_traffic_by_hand(answers: Any) -> str:
         rates_per_hour=Part(
             rates,
             "Write one equation for each station: its total arrival rate is its outside rate plus "
-            "the rates that come from the other stations. Put the equation of the lab into that "
-            "of the doctors.",
+            "the rates that come from the other stations. Put the equation of the laboratory into "
+            "that of the doctors.",
             {
                 OUTSIDE_RATE: one_pass,
                 one_return: once,
@@ -195,7 +206,7 @@ def clinic_traffic_by_hand(answers: Any) -> str:
         bottleneck=Part(
             "doctors",
             'Write `"reception"`, `"doctors"` or `"lab"`: the station with the highest traffic '
-            "intensity. Remember that the patients who return from the lab add to its work.",
+            "intensity. Remember that patients who return from the laboratory add to its work.",
         ),
     )
     return "The doctors give 14.3 consultations per hour, although only 10 patients enter."
@@ -224,7 +235,17 @@ def jackson_means(jackson: Any) -> Findings:
         outside, routing, means = (np.array(part, dtype=float) for part in network[:3])
         servers, rates = np.array(network[3]), _rates(outside, routing)
         args = outside, routing, means, servers
-        got = call(jackson, *(arg.copy() for arg in args))
+        try:
+            got = call(jackson, *(arg.copy() for arg in args))
+        except ValueError as error:
+            if "must be below 1" not in str(error):
+                raise
+            raise NotYet(
+                f"In {call_text(jackson, *args)}, you gave `qlib.theory.mmc` a station that is not "
+                "stable, but every station of this network is stable. Its arguments are the total "
+                "arrival rate, the service *rate* (1 divided by the mean service time), and the "
+                "number of servers, in this order."
+            ) from None
         needs = "Return two results: the list of the mean numbers, and the mean residence time."
         numbers, residence = as_list(got, 2, needs)
         right = _mmc(rates, means, servers, "mean_in_system")
@@ -260,15 +281,15 @@ def clinic_route(draw_route: Any) -> Findings:
         labs = np.array([len(route) // 2 - 1 for route in routes])
         if labs.max() == 1:
             raise NotYet(
-                "None of your patients visits the lab twice. The decision is made again after "
-                "*every* consultation, so use a `while` loop."
+                "None of your patients visits the laboratory twice. The decision is made again "
+                "after *every* consultation, so use a `while` loop."
             )
         traps = {
-            "A patient goes to the lab with probability `p_lab`, and home otherwise. You have "
-            "exchanged the two.": (1 - p) / p,
+            "A patient goes to the laboratory with probability `p_lab`, and home otherwise. You "
+            "have exchanged the two.": (1 - p) / p,
             "Use the probability that the function is given.": 0.3 / 0.7,
         }
-        what = f"With `p_lab={p}`, your numbers of lab visits per patient"
+        what = f"With `p_lab={p}`, your numbers of laboratory visits per patient"
         yield averages(what, labs, p / (1 - p), math.sqrt(p) / (1 - p), traps, "labs")
     for name, mean in MEANS.items():
         times = [time for route in routes for station, time in route if station == name]
@@ -293,7 +314,12 @@ def simpy_clinic(simulate_clinic: Any) -> str:
         with explained(simulate_clinic):
             got = _simulated(simulate_clinic, staff, arrivals, routes)
             case = f"The check simulated {count} patients, with the staff {shown(staff)}."
-            _expect_visits(case, got, _visits(staff, arrivals, routes))
+            traps = {
+                "That is the result for one server at each station. Give each resource its "
+                "`capacity` from `staff`.": _visits(dict.fromkeys(staff, 1), arrivals, routes),
+                A_DURATION: _visits(staff, np.cumsum(arrivals), routes),
+            }
+            _expect_visits(case, got, _visits(staff, arrivals, routes), traps)
     return "Every visit is right. Your simulator works for any routes and any numbers of servers."
 
 
@@ -301,10 +327,10 @@ def simpy_clinic(simulate_clinic: Any) -> str:
 def station_measures(station_measures: Any) -> Findings:
     rng = np.random.default_rng(12)
     staff = {"reception": 1, "doctors": 2, "lab": 1}
-    arrivals = np.cumsum(rng.exponential(5, 40)).round()
-    routes = [[(name, np.ceil(time)) for name, time in _route(rng, 0.4)] for _ in arrivals]
-    visits = _visits(staff, arrivals, routes)
     for station, first, end in [("doctors", 9, 170), ("reception", 14, 150), ("lab", 3, 200)]:
+        arrivals = np.cumsum(rng.exponential(5, 40)).round()
+        routes = [[(name, np.ceil(time)) for name, time in _route(rng, 0.4)] for _ in arrivals]
+        visits = _visits(staff, arrivals, routes)
         own, servers = visits[visits["station"] == station], staff[station]
         warmup = float(own["arrival"].sort_values().iloc[first])
         args = station, servers, warmup, end
@@ -425,7 +451,14 @@ class _Runs:
         """Return the different runs with this staff, and require `count` of them."""
         runs = [(patients, table) for plan, patients, table in self.made if plan == staff]
         if not runs:
-            raise NotYet(f"Your function never called `one_run` with the staff {shown(staff)}.")
+            plans = list({str(plan): plan for plan, _, _ in self.made}.values())
+            used = f" It used {shown(plans)}." if plans else ""
+            if len(plans) > 2:
+                used += " Each plan has only *one* more server, so start it from a new copy of "
+                used += "`staff`, inside the loop."
+            raise NotYet(
+                f"Your function never called `one_run` with the staff {shown(staff)}.{used}"
+            )
         if len(dict(runs)) == 1 < len(runs):
             raise NotYet(
                 "All your replications have the same patients. Make the random number generator "
@@ -460,9 +493,12 @@ def _run(process: Any, jobs: list[Any], capacity: int | list[int]) -> None:
     env.run()
 
 
-def _expect_attribute(what: str, jobs: list[Any], name: str, wanted: Any, traps: Any = ()) -> None:
+def _expect_attribute(
+    notes: Notes, what: str, jobs: list[Any], name: str, wanted: Any, traps: Any = ()
+) -> None:
     unset = {f"Your process never sets `job.{name}`.": [None] * len(jobs)}
-    expect(what, [getattr(job, name, None) for job in jobs], wanted, unset | dict(traps))
+    got = [getattr(job, name, None) for job in jobs]
+    expect(what, got, wanted, notes.unless_explained(unset | dict(traps)))
 
 
 def _shortest_queue(arrivals: Any, services: Any, count: int, mistake: str = "") -> list[float]:
@@ -561,7 +597,7 @@ def _simulated(simulate: Any, staff: Any, arrivals: Any, routes: list[Route]) ->
     return got
 
 
-def _expect_visits(case: str, got: pd.DataFrame, right: pd.DataFrame) -> None:
+def _expect_visits(case: str, got: pd.DataFrame, right: pd.DataFrame, traps: Any) -> None:
     """Require these visits, in any order. The patients may have any numbers of their own."""
     if len(got) != len(right):
         raise NotYet(
@@ -571,8 +607,12 @@ def _expect_visits(case: str, got: pd.DataFrame, right: pd.DataFrame) -> None:
     got = got.sort_values(["arrival", "departure"])
     for own, wanted in zip(got[COLUMNS[1:]].to_numpy(), right[COLUMNS[1:]].to_numpy(), strict=True):
         if not same(list(own), list(wanted)):
-            why = ""
-            if (got["start"] == got["arrival"]).all():
+            times = COLUMNS[2:]
+            why = cause(got[times].to_numpy(), {k: t[times].to_numpy() for k, t in traps.items()})
+            if got.groupby("patient")["arrival"].nunique().max() == 1:
+                why = " All the visits of a patient have the same `arrival`. Read the clock again "
+                why += "at the start of each visit, inside the loop."
+            elif not why and (got["start"] == got["arrival"]).all():
                 why = " Nobody waits in your table. Read the clock for `arrival` before the "
                 why += "request, and for `start` after `yield request`. All patients must share "
                 why += "the same resources."

@@ -29,13 +29,13 @@ ZERO_SEED = (
     "With a seed of 0 and no increment, every state is 0, because the multiplier times 0 is 0."
 )
 HALVES = (
-    "That interval counts the two halves of a pair as independent results, but they are "
+    "That interval counts the two results of a pair as independent, but they are "
     "correlated. Calculate the mean of each pair, and make the interval from these means only."
 )
 MIRRORED_VARIATES = (
     "Mirror the uniform numbers, and not the variates. A mirrored variate does not have the right "
-    "distribution. Calculate the second half of a pair from 1 − U, in the same way as you "
-    "calculate the first half from U."
+    "distribution. Calculate the second result of a pair from 1 − U, in the same way as you "
+    "calculate the first result from U."
 )
 SAMPLE_MEAN = (
     "This happens when the mean of the control is taken from the sample. The corrections then add "
@@ -166,6 +166,8 @@ def chi_square_pairs(pair_test: Any) -> Findings:
         }
         freedom = {
             "There are k² squares, so there are k² − 1 degrees of freedom.": bins - 1,
+            "That uses (k − 1)² degrees of freedom. Only the total of the k² counts is fixed, so "
+            "there are k² − 1.": (bins - 1) ** 2,
             "The counts have a fixed sum, so there are k² − 1 degrees of freedom.": bins**2,
         }
         yield from _chi_square(pair_test, (u, bins), counts, expected, bins**2 - 1, others, freedom)
@@ -245,8 +247,12 @@ def thinned_arrivals(thinned_arrivals: Any, bound: Any) -> str:
             "`rng.exponential` takes the mean interarrival time, which is `1 / bound`.": (
                 mean / limit**2
             ),
-            f"Your candidates arrive at the rate `rate(0)`, which is below the peak. {LOW_BOUND} "
-            "Use the rate `bound`.": np.minimum(rates, rate(0)).mean() * until,
+            "Your candidates arrive at a rate that is below the peak, such as `rate(0)` or the "
+            "rate at the previous candidate. They must arrive at the constant rate `bound`, so "
+            "draw every time between two candidates with the mean `1 / bound`.": np.minimum(
+                rates, rate(0)
+            ).mean()
+            * until,
         }
         what = f"In {len(days)} calls of {case}, the numbers of arrivals"
         found = averages(what, counts, mean, math.sqrt(mean), traps)
@@ -287,6 +293,8 @@ def hourly_count_test(count_test: Any) -> Findings:
             "That uses the integral from time 0. Subtract its value at the start of the hour.": (
                 days * integral[1:]
             ),
+            "That uses the integral over the wrong hours. The first hour runs from t = 0 to t = 1, "
+            "and the last from t = 3 to t = 4.": days * np.diff(CAFETERIA.integ()(hours + 1)),
             "The counts are totals, so multiply each integral by the number of days.": (
                 np.diff(integral)
             ),
@@ -332,7 +340,7 @@ def antithetic_mean(antithetic_interval: Any) -> Findings:
         if not mirrored:
             raise NotYet(
                 f"In {case}, the numbers that you gave to `g` do not form pairs U and 1 − U. Draw "
-                "U once for each pair, store it, and use it for both halves."
+                "U once for each pair, store it, and use it for both results."
             )
         expect_drawn("values of min(U, 1 − U)", u[:pairs], stats.uniform(0, 0.5), in_order=True)
         yield _pair_interval(case, got, function(u[:pairs]), function(u[::-1][:pairs]))
@@ -404,6 +412,7 @@ def control_variate_queue(controlled_wait: Any) -> Findings:
             "That uses b = 1. Estimate b from the runs.": y - (c - known),
             f"That leaves out the mean of the control. {mean}": y - b * c,
             f"The mean of your control has the wrong sign. {mean}": y - b * (c + known),
+            f"That always uses the arrival rate 0.9. {mean}": y - b * (c - 1 + 1 / 0.9),
             f"That uses the rate as a mean time. {mean}": y - b * (c - 1 + rate),
             "`np.cov` divides by n − 1, so `np.var` needs `ddof=1`.": (
                 y - b * count / (count - 1) * (c - known)
@@ -468,7 +477,14 @@ def _chi_square(
     """Judge a function that returns a chi-square statistic and its p-value."""
     case = call_text(test, *args)
     needs = f"{case} should give two numbers: the statistic, and then the p-value."
-    statistic, p_value = as_numbers(call(test, *copies(args)), 2, needs)
+    got = call(test, *copies(args))
+    if is_list(got) and any(map(is_list, got)):
+        needs += " Add the terms with `np.sum`. For a table, Python's `sum` gives one sum for each "
+        needs += "column, and not one number."
+    elif is_list(got) and any(same(value, math.inf) for value in got):
+        needs += " A division by 0 gives `inf`. Divide by the expected count, and not by the "
+        needs += "observed count, which can be 0."
+    statistic, p_value = as_numbers(got, 2, needs)
     right, used = _statistic(counts, expected), counts > 0
     p, squares = stats.chi2.sf(right, freedom), (counts - expected) ** 2
     traps = other_statistics | {
@@ -477,9 +493,8 @@ def _chi_square(
         "Divide by the expected count, and not by the observed count.": np.sum(
             squares[used] / counts[used]
         ),
-        "A count of 0 also differs from its expected count, so include it in the sum.": np.sum(
-            (squares / expected)[used]
-        ),
+        "A count of 0 also differs from its expected count, so include it in the sum. (If you use "
+        "`np.bincount`, give it the argument `minlength`.)": np.sum((squares / expected)[used]),
     }
     yield equals(f"The statistic from {case}", statistic, right, traps, 0.006, "statistic")
     traps = {why: stats.chi2.sf(right, wrong) for why, wrong in other_freedoms.items()}
@@ -517,10 +532,11 @@ def _require_bound(bound: Any) -> None:
             f"Your function is right, but a bound of {bound:g} is below the peak of the rate. "
             f"{LOW_BOUND} {'Round the peak up, not down.' if bound >= 162 else advice}"
         )
-    if bound > 500:
+    if bound > 170:
         raise NotYet(
-            f"A bound of {bound:g} gives correct arrivals, but most of its candidates are "
-            "removed, which wastes time. Choose a bound of at most 500."
+            f"Your function is right, and a bound of {bound:g} gives correct arrivals. But it "
+            "makes more candidates than necessary, which wastes time. Find the time at which the "
+            "derivative of the rate is 0, calculate the rate at this time, and round it up."
         )
 
 

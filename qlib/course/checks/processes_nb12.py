@@ -52,6 +52,28 @@ NOT_RELEASED = (
     "use it. Put the request in a `with` statement, or call `release(request)` on the resource "
     "after the service. Without `with`, a customer who reneges must call `request.cancel()`."
 )
+TOO_EARLY = (
+    "Each request is released at the same moment at which it gets its server, so the server is "
+    "never busy. The process must keep the server during the service. Put "
+    "`yield env.timeout(...)` *inside* the `with` block, or before the call of `release`."
+)
+TWO_REQUESTS = (
+    "One customer makes two requests for the same resource{where}. Every call of `request()` makes "
+    "a new request. Make one request, give it a name, and yield this name: `yield request`."
+)
+NEW_TIMEOUT = (
+    "Your process looks for a *new* timeout in the result{where}. Every call of `env.timeout` "
+    "makes a new event, so this one is never in the result. Test `request in result` instead."
+)
+SINGLE_EVENT = (
+    "Your process looks for an event in a result that is `None`. A `yield` gives a result with "
+    "events in it only if you have joined these events with `|`, as in "
+    "`result = yield request | env.timeout(...)`. The word `or` does not join events."
+)
+HELPER = (
+    " To run the steps of another process function as a part of this process, write `yield from` "
+    "before its call."
+)
 UNTIL = (
     "The run stopped at `until={until:g}`, before every customer had left. If you count only those "
     "who have finished, you leave out customers with long residence times, and the mean is too "
@@ -67,6 +89,8 @@ class Notes:
         self.started: dict[Any, Any] = {}  # each generator that became a process, and the process
         self.timeouts: dict[Any, str] = {}  # each event, and the place that made it
         self.requests: dict[Any, str] = {}
+        self.held: list[float] = []  # for how long each released request had its server
+        self.looked_for: set[Any] = set()  # the events in a test such as `event in result`
         self.yielded: dict[Any, list[Any]] = {}  # each process's generator, and its events
         self.runs: list[tuple[Any, Any]] = []  # the environment and `until` of each finished run
         self.running = False
@@ -89,6 +113,14 @@ class Notes:
         if not self.runs and any(map(_is_new, self.started)):
             return NOT_RUN
         waited = {part for events in self.yielded.values() for e in events for part in _parts(e)}
+        served = {(event.proc, event.resource) for event in self.requests if event in waited}
+        for event, place in (self.requests | self.timeouts).items():
+            if event in waited:
+                continue
+            if event in self.requests and (event.proc, event.resource) in served:
+                return TWO_REQUESTS.format(where=place)
+            if event in self.timeouts and event in self.looked_for:
+                return NEW_TIMEOUT.format(where=place)
         timeout, request = (
             next((place for event, place in made.items() if event not in waited), None)
             for made in (self.timeouts, self.requests)
@@ -98,6 +130,8 @@ class Notes:
             return " ".join(found)
         if self.source_waits():
             return WAITS
+        if self.held and not any(self.held):
+            return TOO_EARLY
         for request, place in self.requests.items():
             abandoned = request.proc is not None and not request.proc.is_alive
             if request in request.resource.users and (abandoned or request.env.peek() == math.inf):
@@ -109,6 +143,10 @@ class Notes:
         if self.runs and not self.requests and len(self.started) <= 1:
             return "No process asked for a server. Perhaps " + NOT_STARTED.format(name="a process")
         return ""
+
+    def unless_explained(self, traps: Any) -> Any:
+        """Return the traps, or none if the cause is known: they only guess from the result."""
+        return {} if self.cause() else traps
 
     def source_waits(self) -> bool:
         """Say whether one process waits for an arrival, and then for every request of the run."""
@@ -128,7 +166,9 @@ class Notes:
         if "Negative delay" in str(error):
             return WAITS * self.source_waits()
         if self.running:
-            return CONDITION * (isinstance(error, TypeError) and "'Condition'" in str(error))
+            signs = {"'Condition'": CONDITION, "argument of type 'NoneType'": SINGLE_EVENT}
+            found = [why for words, why in signs.items() if words in str(error)]
+            return found[0] if found and isinstance(error, TypeError) else ""
         return self.cause() if self.runs or "NoneType" in str(error) else ""
 
 
@@ -189,8 +229,9 @@ class _Watched:
 
 def _watch_simpy(notes: Notes, undo: contextlib.ExitStack) -> None:
     from simpy import Environment, Process, Timeout
+    from simpy.events import ConditionValue
     from simpy.resources.base import Put
-    from simpy.resources.resource import Request
+    from simpy.resources.resource import Release, Request
 
     def around(owner: type, name: str, step: Callable[..., Any]) -> None:
         original = getattr(owner, name)
@@ -206,9 +247,20 @@ def _watch_simpy(notes: Notes, undo: contextlib.ExitStack) -> None:
         if isinstance(event, Request):
             notes.requests[event] = _place()
 
+    def release(original: Any, event: Any, resource: Any, request: Any) -> None:
+        if request in resource.users:
+            notes.held.append(request.env.now - request.usage_since)
+        original(event, resource, request)
+
+    def contains(original: Any, result: Any, event: Any) -> Any:
+        if isinstance(event, Timeout):
+            notes.looked_for.add(event)
+        return original(result, event)
+
     def process(original: Any, event: Any, env: Any, generator: Any) -> None:
         if not hasattr(generator, "throw"):
-            raise _Explained(NO_YIELD.format(got=shown(generator)))
+            unused = any(made not in notes.started and _is_new(made) for made in notes.generators)
+            raise _Explained(NO_YIELD.format(got=shown(generator)) + HELPER * unused)
         original(event, env, _Watched(generator, notes.yielded.setdefault(generator, [])))
         notes.started[generator] = event
 
@@ -221,6 +273,8 @@ def _watch_simpy(notes: Notes, undo: contextlib.ExitStack) -> None:
 
     around(Timeout, "__init__", timeout)
     around(Put, "__init__", put)
+    around(Release, "__init__", release)
+    around(ConditionValue, "__contains__", contains)
     around(Process, "__init__", process)
     around(Environment, "run", run)
 

@@ -77,6 +77,7 @@ CENTRES = {
 }
 
 RIGHT = [
+    ("hospital_beds_erlang_b", BEDS | {"d_constant_stay": "The same"}),
     ("charging_station_limit", STATION),
     ("hospital_beds_erlang_b", BEDS),
     ("barber_balking", BARBER),
@@ -92,7 +93,7 @@ WRONG = [
     ("charging_station_limit", STATION | {"d_mean_wait": 0.157}, "in hours"),
     ("hospital_beds_erlang_b", BEDS | {"a_p_blocked": 0.268}, "three beds"),
     ("hospital_beds_erlang_b", BEDS | {"b_mean_occupied": 2.4}, "effective arrival rate"),
-    ("hospital_beds_erlang_b", BEDS | {"d_constant_stay": "lower"}, "only through their mean"),
+    ("hospital_beds_erlang_b", BEDS | {"d_constant_stay": "lower"}, "Which properties"),
     ("barber_balking", BARBER | {"b_p_balk": 0.108}, "only state 3"),
     ("barber_balking", BARBER | {"c_mean_residence": 19.5}, "those who join"),
     ("booking_office_erlang_a", OFFICE | {"a_death_rates": [0.375, 0.75, 0.875, 1]}, "in service"),
@@ -112,5 +113,6 @@ EQUIVALENT = {
     "other_patience_staffing": {
         r"seed=1": "Another sample of the same model.",
         r"^customers=": "A run of another length, whose results are still close enough.",
+        r"^60 \* np.mean\(run.wait\)": "An error of 1 in 60 is within the sampling error.",
     },
 }

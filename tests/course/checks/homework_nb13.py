@@ -73,6 +73,10 @@ def laboratory(antithetic=False, days=5000, common=True):
     return total / 50, old.mean(axis=1), SimpleNamespace(runs=record)
 
 
+def without_critical_value(right):
+    return [right.mean - right.half_width / 1.96, right.mean + right.half_width / 1.96]
+
+
 z, service, BUDGET = laboratory()
 mirrored, _, MIRRORED = laboratory(antithetic=True)
 apart, _, APART = laboratory(common=False)
@@ -109,8 +113,10 @@ WRONG = [
     for case in [
         (interval(z), BUDGET, "apply a second method"),
         (interval(apart), APART, "should be at most 0.16"),
-        (interval(mirrored), MIRRORED, "halves of a pair as independent"),
+        (interval(mirrored), MIRRORED, "results of a pair as independent"),
         (interval(z - slope * (service - service.mean())), BUDGET, "taken from the sample"),
+        (without_critical_value(CONTROLLED), BUDGET, "narrower than your corrected"),
+        (without_critical_value(interval(z)), BUDGET, "the critical value"),
         (interval(z - slope * (service - 7)), BUDGET, "exact mean of any control"),
         ([-CONTROLLED.high, -CONTROLLED.low], BUDGET, "old machine minus the new"),
         (CONTROLLED, SimpleNamespace(runs=BUDGET.runs * 2), "1,000,000 customers"),

@@ -75,6 +75,33 @@ def balance(births, deaths):
     return p / p.sum()
 
 
+def from_state_zero(rate, service_rate, servers, limit):
+    deaths = [min(n, servers) * service_rate for n in range(limit)]
+    return [rate / death for death in deaths]
+
+
+def shifted_deaths(rate, service_rate, servers, mean, last):
+    deaths = [min(n, servers) * service_rate + max(n - servers, 0) / mean for n in range(last)]
+    return balance([rate] * last, deaths)
+
+
+def never_idle(rate, service_rate, servers, limit):
+    p = balance([rate] * limit, [servers * service_rate] * limit)
+    return {"p_blocked": p[-1], "mean_in_system": 1, "mean_wait": 1}
+
+
+def without_last_state(*args):
+    right = mmck()(*args)
+    return {**right, "mean_in_system": right["mean_in_system"] - args[-1] * right["p_blocked"]}
+
+
+def fixed_step(load, servers):
+    idle = 1
+    for _ in range(servers):
+        idle = 1 + servers / load * idle
+    return 1 / idle
+
+
 def probabilities(rate, service_rate, servers, last, reneging=lambda n, c: 0):
     deaths = [min(n, servers) * service_rate + reneging(n, servers) for n in range(1, last + 1)]
     return balance([rate] * last, deaths)
@@ -100,13 +127,14 @@ def by_factorials(load, servers, number=float):
     return float(terms[-1] / sum(terms))
 
 
-def level(waiting=lambda b, rho: 1 / (rho + (1 - rho) / b), unstable=0, scaled=True):
+def level(waiting=lambda b, rho: 1 / (rho + (1 - rho) / b), unstable=0, scaled=True, shared=0):
     def service_level(rate, service_rate, servers, within):
         load = rate / service_rate
         if load >= servers:
             return unstable
         wait = stats.expon(scale=1 / (servers - load) / service_rate**scaled)
-        return 1 - waiting(poisson_ratio(load, servers), load / servers) * wait.sf(within)
+        blocking = poisson_ratio(load / servers**shared, servers)
+        return 1 - waiting(blocking, load / servers) * wait.sf(within)
 
     return service_level
 
@@ -218,6 +246,18 @@ WRONG = [
     ("erlang_a_reneging", fraction(lambda n, c: n), "number in system"),
     ("erlang_a_reneging", fraction(lambda n, c: n - c), "negative"),
     ("censored_patience", lambda waits, served: waits[~served].mean(), "censored"),
+    ("arrival_with_limit", limited(lambda c, limit: limit - 1), Job, "arrived at time 1. It has"),
+    ("limited_queue_measures", from_state_zero, "starts with state 0"),
+    ("limited_queue_measures", never_idle, "in every state"),
+    ("limited_queue_measures", without_last_state, "leaves out the last state"),
+    ("erlang_b_recursion", fixed_step, "uses n itself"),
+    ("erlang_c_service_level", level(shared=1), "and not ρ"),
+    ("erlang_a_probabilities", shifted_deaths, "starts with state 0"),
+    ("erlang_a_probabilities", abandoning(lambda n, c, mean: (n - c) / mean), "negative"),
+    ("measures_of_all_callers", measures(p_reneged=lambda w, s, t: ~s.sum() / len(s)), "`~` to"),
+    ("measures_of_all_callers", measures(service_level=lambda w, s, t: s & w <= t), "own brackets"),
+    ("measures_of_all_callers", measures(service_level=lambda w, s, t: s and w <= t), "use `&`"),
+    ("censored_patience", lambda waits, served: waits.sum() / ~served.sum(), "`~` to"),
     ("censored_patience", lambda waits, served: waits.mean(), "number of all callers"),
     ("censored_patience", lambda waits, served: sum(~served) / sum(waits), "reneging rate"),
 ]

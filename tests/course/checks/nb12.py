@@ -65,6 +65,18 @@ def mistaken(mistake):
     return customer
 
 
+def serves_after_release(env, job, servers):
+    with servers.request() as request:
+        yield request
+    yield from service(env, job)
+
+
+def asks_twice(env, job, servers):
+    with servers.request():
+        yield servers.request()
+        yield from service(env, job)
+
+
 def sending(
     start=lambda env, new: [env.process(new)] * 0, gap=lambda env, job: job.arrival - env.now
 ):
@@ -124,6 +136,23 @@ def condition_not_yielded(env, job, servers):
             yield from service(env, job)
 
 
+def second_timeout(env, job, servers):
+    with servers.request() as request:
+        result = yield request | env.timeout(job.patience)
+        job.outcome = "served" if env.timeout(job.patience) not in result else "reneged"
+        yield from service(env, job)
+
+
+def joined_with_or(env, job, servers):
+    with servers.request() as request:
+        if request in (yield request or env.timeout(job.patience)):
+            yield from service(env, job)
+
+
+def only_calls_customer(env, job, checkouts):
+    explicit(env, job, checkouts[0])
+
+
 def never_reneges(env, job, servers):
     job.outcome = "served"
     yield from explicit(env, job, servers)
@@ -150,6 +179,10 @@ def jackson(rates=by_iteration, entering=lambda outside, rates: outside.sum()):
         return np.array(numbers), sum(numbers) / entering(outside, total)
 
     return means
+
+
+def means_as_rates(outside, routing, means, servers):
+    return list(map(qlib.theory.mmc, by_iteration(outside, routing), means, servers))
 
 
 def routes(labs=lambda rng, p: rng.geometric(1 - p) - 1, scale=lambda mean: mean, once=False):
@@ -186,6 +219,19 @@ def clinic(customer=explicit, start=lambda env, new: [env.process(new)] * 0, unt
         return pd.DataFrame(rows[::-1])
 
     return simulate_clinic
+
+
+def one_server_each(staff, *args):
+    return clinic()(dict.fromkeys(staff, 1), *args)
+
+
+def clock_times_as_gaps(staff, arrivals, *args):
+    return clinic()(staff, np.cumsum(arrivals), *args)
+
+
+def arrival_read_once(*args):
+    visits = clinic()(*args)
+    return visits.assign(arrival=visits.groupby("patient").arrival.transform("min"))
 
 
 def measuring(counted=lambda row, end: True, per_server=True):
@@ -276,6 +322,8 @@ PROCESS_MISTAKES = [
     (mistaken("timeout"), "missing before `env.timeout(...)` (line"),
     (mistaken("request"), "missing before the request"),
     (mistaken("release"), "never released"),
+    (serves_after_release, "*inside* the `with` block"),
+    (asks_twice, "two requests for the same resource"),
     (mistaken("number"), "which is not an event"),
     (mistaken("typo"), "no attribute 'servise'` at line"),
 ]
@@ -301,6 +349,15 @@ WRONG = [
     ("simpy_reneging", reneging(cancel=False), Job, "never released"),
     ("simpy_reneging", reneging(wait=False), Job, "A `yield` is missing"),
     ("simpy_reneging", condition_not_yielded, Job, "missing before `request | env.timeout"),
+    ("simpy_reneging", second_timeout, Job, "a *new* timeout"),
+    ("simpy_reneging", joined_with_or, Job, "`or` does not join"),
+    ("simpy_shortest_queue", only_calls_customer, Job, "write `yield from`"),
+    ("jackson_means", means_as_rates, "the service *rate*"),
+    ("simpy_clinic", one_server_each, "one server at each station"),
+    ("simpy_clinic", clock_times_as_gaps, "takes a duration"),
+    ("simpy_clinic", arrival_read_once, "Read the clock again"),
+    ("station_measures", lambda v, *_: v[v.start > 0 and v.arrival > 0], "use `&`"),
+    ("clinic_extra_server", lambda run, staff, *a: hiring(undo=False)(run, {**staff}, *a), "copy"),
     ("simpy_reneging", never_reneges, Job, "Nobody reneges"),
     ("simpy_shortest_queue", choosing(lambda c: len(c.queue)), Job, "only those who wait"),
     ("simpy_shortest_queue", choosing(lambda c: c.count), Job, "only the customer in service"),
@@ -331,4 +388,6 @@ WRONG = [
     ("clinic_extra_server", hiring(undo=False), "changed the dict"),
 ]
 
-EQUIVALENT = {}
+EQUIVALENT = {
+    "clinic_route": {r" <= p_lab": "A random number is equal to `p_lab` with probability 0."},
+}

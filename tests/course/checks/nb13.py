@@ -46,6 +46,18 @@ def without_empty_bins(u, bins):
     return sum((counts - expected) ** 2) / expected, 0.5
 
 
+def by_observed(u, bins):
+    counts = np.histogram(u, bins, (0, 1))[0]
+    with np.errstate(divide="ignore"):
+        return np.sum((counts - len(u) / bins) ** 2 / counts), 0
+
+
+def by_columns(u, bins):
+    counts = np.histogram2d(u[::2], u[1::2], bins, [(0, 1), (0, 1)])[0]
+    statistic = sum((counts - counts.mean()) ** 2 / counts.mean())
+    return statistic, stats.chi2.sf(statistic, bins**2 - 1)
+
+
 def serial(pairs=lambda u: (u[::2], u[1::2]), ddof=0):
     def pair_test(u, bins):
         first, second = (np.floor(x * bins).astype(int) for x in pairs(u))
@@ -168,7 +180,7 @@ RIGHT = [
     ("rejection_sampling", rejection()),
     ("rejection_sampling", rejection(lambda x, u, f, h: pd.Series(x)[h * (1 - u) < f])),
     ("thinned_arrivals", thinning(), 1460 / 9),
-    ("thinned_arrivals", slow_thinning, 200),
+    ("thinned_arrivals", slow_thinning, 165),
     ("hourly_count_test", counting()),
     ("antithetic_mean", antithetic()),
     ("antithetic_mean", antithetic(combine=by_scipy)),
@@ -195,6 +207,11 @@ WRONG = [
     ("chi_square_uniformity", lambda *args: uniformity()(*args)[1], "two numbers"),
     ("chi_square_pairs", serial(lambda u: (u[:-1], u[1:])), "pairs overlap"),
     ("chi_square_pairs", serial(lambda u: np.split(u, 2)), "two successive numbers"),
+    ("chi_square_uniformity", by_observed, "not by the observed count"),
+    ("chi_square_pairs", by_columns, "with `np.sum`"),
+    ("chi_square_pairs", lambda u, k: serial(ddof=2 * k - 2)(u, k), "(k − 1)² degrees"),
+    ("hourly_count_test", counting(lambda k: integrate.quad(cafeteria, k + 1, k + 2)[0]), "wrong"),
+    ("control_variate_queue", control(lambda c, rate: 1 - 1 / 0.9), "always uses"),
     ("chi_square_pairs", serial(ddof=-1), "k² − 1 degrees"),
     ("rejection_sampling", rejection(lambda x, u, f, h: x[u < f]), "between 0 and `height`"),
     ("rejection_sampling", rejection(lambda x, u, f, h: x[u * h > f]), "above the density"),
@@ -205,7 +222,7 @@ WRONG = [
     ("thinned_arrivals", thinning(), 155, "below the peak"),
     ("thinned_arrivals", thinning(), 140, "keeps every candidate"),
     ("thinned_arrivals", thinning(), 162, "Round the peak up"),
-    ("thinned_arrivals", thinning(), 10_000, "wastes time"),
+    ("thinned_arrivals", thinning(), 200, "wastes time"),
     ("thinned_arrivals", thinning(limit=lambda rate, bound: rate(0)), 163, "below the peak"),
     ("thinned_arrivals", thinning(limit=lambda rate, bound: bound / 4), 163, "below the peak"),
     ("thinned_arrivals", thinning(lambda u, rate, bound: u < rate), 163, "almost every"),
@@ -216,13 +233,13 @@ WRONG = [
     ("hourly_count_test", counting(cafeteria), "start of each hour"),
     ("hourly_count_test", counting(lambda k: cafeteria(k + 0.5)), "middle of each hour"),
     ("hourly_count_test", counting(freedom=3), "4 degrees"),
-    ("antithetic_mean", antithetic(combine=halves), "halves of a pair as independent"),
+    ("antithetic_mean", antithetic(combine=halves), "results of a pair as independent"),
     ("antithetic_mean", antithetic(lambda g, u, rng: 1 - g(u)), "not the variates"),
     ("antithetic_mean", antithetic(lambda g, u, rng: g(1 - g(u))), "not the variates"),
     ("antithetic_mean", antithetic(lambda g, u, rng: 2 * (math.e - 1) - g(u)), "not the variates"),
     ("antithetic_mean", antithetic(lambda g, u, rng: g(1 - rng.random(len(u)))), "store it"),
     ("antithetic_mean", antithetic(combine=lambda a, b: interval(a + b)), "Divide it by 2"),
-    ("antithetic_queue", queue(combine=halves), "halves of a pair as independent"),
+    ("antithetic_queue", queue(combine=halves), "results of a pair as independent"),
     ("antithetic_queue", variates(lambda x, mean: 1 - x), "not the variates"),
     ("antithetic_queue", variates(lambda x, mean: 2 * mean - x), "not the variates"),
     ("antithetic_queue", variates(lambda x, mean: np.maximum(2 * mean - x, 0)), "not the variates"),
@@ -250,6 +267,5 @@ EQUIVALENT = {
     "rejection_sampling": {r"y <= density": TIE},
     "thinned_arrivals": {
         r" <= ": TIE,
-        r"^bound = 163 → bound = 326": "A bound above the peak is valid.",
     },
 }
