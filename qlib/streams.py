@@ -52,8 +52,9 @@ def _in_pieces(
     values = np.concatenate(pieces, dtype=np.float64)[:size]
     bad = values[~(values >= 0) | (finite & np.isinf(values))]
     if len(bad):
+        rule = "be finite and not negative" if finite else "be 0 or more"
         raise ValueError(
-            f"{name} drew {bad[0]:g}, but its values must be finite and not negative. "
+            f"{name} drew {bad[0]:g}, but its values must {rule}. "
             "Use a distribution that starts at 0, such as qlib.gamma or scipy.stats.truncnorm."
         )
     return values

@@ -292,5 +292,5 @@ def test_a_bad_list_of_patience_is_named(patience, message):
 
 
 def test_a_distribution_of_patience_must_not_be_negative():
-    with pytest.raises(ValueError, match="patience"):
+    with pytest.raises(ValueError, match=r"patience drew -.* must be 0 or more"):
         qlib.simulate(**MODEL, customers=500, patience=stats.norm(1, 1))

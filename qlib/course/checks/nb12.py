@@ -429,7 +429,7 @@ def clinic_extra_server(hiring_effects: Any) -> Findings:
         return as_limits(hiring_effects(_Runs().one_run, dict(staff), 2, 40, seed)["doctors"])
 
     expect_seeded(limits, by="seed")
-    return "Every plan meets the same patients, so only the staff causes the differences."
+    return "Every plan gets the same patients, so only the staff causes the differences."
 
 
 class _Runs:

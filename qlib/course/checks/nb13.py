@@ -276,7 +276,7 @@ def thinned_arrivals(thinned_arrivals: Any, bound: Any) -> str:
             )
     expect_seeded(thinned_arrivals, wave_rate, 16, 3, parts=lambda times: [list(times)])
     _require_bound(bound)
-    return "Any bound at or above the peak is correct. A lower one needs fewer candidates."
+    return "Any bound at or above the peak is correct. The peak needs the fewest candidates."
 
 
 @exercise("hourly_count_test", "test the counts")
