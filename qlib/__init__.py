@@ -4,20 +4,29 @@ This top level is the model, and loads no plotting code. Pictures and sliders ar
 `qlib.display`, and the exercise checks are in `qlib.course`.
 """
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from qlib import checkin, discrete, theory
+from qlib import checkin, discrete, lazy, theory
 from qlib.arrivals import poisson_arrivals, rates_from_counts
 from qlib.distributions import constant, exponential, gamma, resample, uniform
-from qlib.fitting import fit
 from qlib.intervals import confidence_interval, paired_interval
-from qlib.logs import read_log
 from qlib.queues import recorded, serve
 from qlib.samples import ecdf, ks_distance, superpose
 from qlib.scenarios import replicate_scenario
 from qlib.simulation import replicate, simulate
-from qlib.study import validation_study
+
+if TYPE_CHECKING:
+    from qlib.fieldwork import field_study
+    from qlib.fitting import fit
+    from qlib.logs import read_log
+    from qlib.study import validation_study
+
+_ON_FIRST_USE = {
+    "field_study": "fieldwork",
+    "fit": "fitting",
+    "read_log": "logs",
+    "validation_study": "study",
+}
 
 __all__ = [
     "checkin",
@@ -48,11 +57,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load `field_study` on first use: it builds on the rest of the package."""
-    if name == "field_study":
-        return import_module("qlib.fieldwork").field_study
-    raise AttributeError(f"module 'qlib' has no attribute {name!r}")
+    return lazy.attribute(__name__, _ON_FIRST_USE, name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, *_ON_FIRST_USE.values()})

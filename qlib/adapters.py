@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +49,16 @@ def is_family(given: Any) -> bool:
     """Say whether this is a family, such as `stats.expon`, that still lacks its parameters."""
     if isinstance(given, type):
         return hasattr(given, "cdf")
-    if isinstance(given, stats.rv_discrete):
+    if isinstance(given, scipy.stats.rv_discrete):
         return given.numargs > 0
-    return isinstance(given, stats.rv_continuous) and not isinstance(given, stats.rv_histogram)
+    continuous = isinstance(given, scipy.stats.rv_continuous)
+    return continuous and not isinstance(given, scipy.stats.rv_histogram)
 
 
 def cdf_around(distribution: Any, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the CDF just before each x, and at it. The two differ where the CDF jumps."""
     family = getattr(distribution, "dist", None)
-    if not isinstance(family, stats.rv_discrete) or hasattr(family, "xk"):
+    if not isinstance(family, scipy.stats.rv_discrete) or hasattr(family, "xk"):
         return distribution.cdf(np.nextafter(x, -np.inf)), distribution.cdf(x)
     # It jumps at its shift plus a whole number, so ask only about whole numbers.
     shapes, named = distribution.args[: family.numargs], dict(distribution.kwds)

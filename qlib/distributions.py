@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from qlib import adapters, validate
 from qlib.validate import Floats
@@ -58,7 +58,8 @@ class Empirical:
         if name not in _OTHER_METHODS:
             raise AttributeError(f"A distribution has no attribute {name!r}.")
         values, counts = np.unique(self.values, return_counts=True)
-        return getattr(stats.rv_discrete(values=(values, counts / counts.sum())).freeze(), name)
+        family = scipy.stats.rv_discrete(values=(values, counts / counts.sum()))
+        return getattr(family.freeze(), name)
 
 
 def exponential(*, rate: float | None = None, mean: float | None = None) -> Distribution:
@@ -71,7 +72,7 @@ def exponential(*, rate: float | None = None, mean: float | None = None) -> Dist
         raise TypeError("exponential needs exactly one of rate and mean, as in rate=2 or mean=0.5.")
     if mean is None:
         mean = 1 / validate.number("rate", rate, positive=True)
-    return stats.expon(scale=validate.number("mean", mean, positive=True))
+    return scipy.stats.expon(scale=validate.number("mean", mean, positive=True))
 
 
 def uniform(*, low: float, high: float) -> Distribution:
@@ -86,7 +87,7 @@ def uniform(*, low: float, high: float) -> Distribution:
             f"high must be above low, but high is {high:g} and low is {low:g}. "
             "For a time that never varies, use qlib.constant."
         )
-    return stats.uniform(loc=low, scale=high - low)
+    return scipy.stats.uniform(loc=low, scale=high - low)
 
 
 def gamma(*, mean: float, cv: float) -> Distribution:
@@ -98,7 +99,7 @@ def gamma(*, mean: float, cv: float) -> Distribution:
     1.0
     """
     mean, cv = validate.number("mean", mean, positive=True), validate.number("cv", cv)
-    return stats.gamma(1 / cv**2, scale=mean * cv**2) if cv else constant(mean)
+    return scipy.stats.gamma(1 / cv**2, scale=mean * cv**2) if cv else constant(mean)
 
 
 def constant(value: float) -> Distribution:

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from qlib import validate
 
@@ -47,7 +47,7 @@ def confidence_interval(values: ArrayLike, level: float = 0.95) -> Interval:
     if not 0 < validate.number("level", level) < 1:
         raise ValueError(f"level must be between 0 and 1, as in 0.95 for 95%, but it is {level}.")
     count, mean = len(sample), float(sample.mean())
-    t = stats.t.ppf((1 + level) / 2, df=count - 1)
+    t = scipy.stats.t.ppf((1 + level) / 2, df=count - 1)
     half_width = float(t * sample.std(ddof=1) / math.sqrt(count))
     return Interval(mean, mean - half_width, mean + half_width, level)
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from qlib import measures, outcomes, validate
 from qlib.distributions import Distribution
@@ -73,13 +72,21 @@ def replicate(
     columns = outcomes.MEASURES if model.some_leave else measures.MEASURES
     rows = np.empty((validate.replications(replications), len(columns)))
     at_once = ONE_SERVER_BLOCK if model.staff == {0: 1} else BLOCK
-    with tqdm(total=len(rows), disable=None if progress else True, delay=1, unit="run") as bar:
-        for block in _blocks(len(rows), max(1, at_once // model.size)):
-            rows[block] = model.summaries(block)
-            bar.update(len(block))
+    blocks = _blocks(len(rows), max(1, at_once // model.size))
+    for block in _with_bar(blocks, len(rows)) if progress else blocks:
+        rows[block] = model.summaries(block)
     numbers = pd.RangeIndex(1, len(rows) + 1, name="replication")
     return pd.DataFrame(rows, index=numbers, columns=columns)
 
 
 def _blocks(count: int, size: int) -> Iterator[range]:
     return (range(first, min(first + size, count)) for first in range(0, count, size))
+
+
+def _with_bar(blocks: Iterator[range], count: int) -> Iterator[range]:
+    from tqdm import tqdm  # only a bar needs it
+
+    with tqdm(total=count, disable=None, delay=1, unit="run") as bar:
+        for block in blocks:
+            yield block
+            bar.update(len(block))

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from qlib import birth_death, distributions, validate
 from qlib.distributions import Distribution
@@ -66,7 +66,7 @@ def erlang_c(offered_load: float, servers: float) -> float:
         return 0.0
     # The textbook's powers and factorials overflow with many servers. Their ratio, Erlang B, is
     # also a ratio of Poisson probabilities, which scipy works out safely.
-    blocking = stats.poisson.pmf(servers, load) / stats.poisson.cdf(servers, load)
+    blocking = scipy.stats.poisson.pmf(servers, load) / scipy.stats.poisson.cdf(servers, load)
     return float(blocking / (1 - utilization * (1 - blocking)))
 
 

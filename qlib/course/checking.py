@@ -16,7 +16,7 @@ import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 
-from qlib.course import checks  # noqa: F401 (importing the checkers registers them)
+from qlib import lazy
 from qlib.course.compare import settle
 from qlib.course.exercises import EXERCISES, Exercise, NotYet
 from qlib.course.showing import code
@@ -91,6 +91,7 @@ def judge(name: str, *answers: Any) -> Reply:
     except TypeError:
         wanted = ", ".join(inspect.signature(exercise.checker).parameters)
         return Reply(NOT_YET, f"The last line should read {code(f'check({name!r}, {wanted})')}.")
+    lazy.catch_up()
     try:
         return watched(lambda: _judge(exercise, answers))
     except NotYet as fault:

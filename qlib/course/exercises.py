@@ -4,9 +4,11 @@ A checker is a function that takes the student's answers. It yields findings (se
 raises `NotYet` with an explanation, and returns a sentence to go with "Right".
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
+
+from qlib.course import checks
 
 Checker = Callable[..., Any]
 
@@ -24,7 +26,29 @@ class Exercise:
     partial: bool
 
 
-EXERCISES: dict[str, Exercise] = {}
+_registered: dict[str, Exercise] = {}
+
+
+class Register(Mapping[str, Exercise]):
+    """Every exercise, by the name of its check. A file of checkers is loaded when it is needed."""
+
+    def __getitem__(self, name: str) -> Exercise:
+        if name not in _registered:
+            checks.load(mentioning=f'"{name}"')
+        if name not in _registered:
+            checks.load()
+        return _registered[name]
+
+    def __iter__(self) -> Iterator[str]:
+        checks.load()
+        return iter(_registered)
+
+    def __len__(self) -> int:
+        checks.load()
+        return len(_registered)
+
+
+EXERCISES = Register()
 
 
 def exercise(name: str, title: str, *, partial: bool = False) -> Callable[[Checker], Checker]:
@@ -34,9 +58,14 @@ def exercise(name: str, title: str, *, partial: bool = False) -> Callable[[Check
     """
 
     def register(checker: Checker) -> Checker:
-        if name in EXERCISES:
+        # A file whose loading was interrupted is loaded again, and registers the same checkers.
+        if name in _registered and _home(_registered[name].checker) != _home(checker):
             raise ValueError(f"Two checks are called {name!r}.")
-        EXERCISES[name] = Exercise(title, checker, partial)
+        _registered[name] = Exercise(title, checker, partial)
         return checker
 
     return register
+
+
+def _home(checker: Checker) -> tuple[str, str]:
+    return checker.__module__, checker.__qualname__

@@ -11,6 +11,7 @@ from typing import Any
 import ipywidgets as widgets
 from IPython.display import display
 
+from qlib import lazy
 from qlib.display.pictures import display_picture
 from qlib.display.style import WIDTH
 
@@ -129,6 +130,7 @@ class Live(widgets.VBox):
             display(bundle, raw=True)
         else:
             display_picture(self.still(), alt, also=view)
+        lazy.catch_up()
 
     def _describe(self, error: Exception) -> str:
         own_file = getattr(getattr(self.function, "__code__", None), "co_filename", None)
