@@ -13,6 +13,7 @@ COMMANDS = {
     "fresh": "get a fresh copy of a notebook, and keep the old one",
     "study": "compare a simulated queue with theory",
     "handout": "write the student edition to a folder",
+    "site": "build the web edition in a folder",
     "release": "write notebooks as an assignment to be graded",
     "grade": "mark a folder of submissions",
     "refresh": "run worked notebooks and save their outputs",

@@ -1,0 +1,1 @@
+"""The web edition: the notebooks and the manual as a static site, which Sphinx builds."""
