@@ -73,16 +73,21 @@ class Model:
         if not (plain and self.until is None and fixed):
             return [self.summary(self.run(k)) for k in block]
         # Runs of equal length make a table, a row each, which numpy serves in one go.
-        arrival = np.array([self.arrivals(k) for k in block])
-        service = np.array(
-            [self.services(stream(self.seed, k, SERVICES), self.size) for k in block]
-        )
+        arrival = self.table(self.gaps, GAPS, block)
+        np.cumsum(arrival, axis=1, out=arrival)
+        service = self.table(self.services, SERVICES, block)
         start = recursions.fifo(arrival, service, int(self.staff[0]))
         start = measures.without_rounding(start, arrival)
         if self.warmup:
             rows = zip(arrival, service, start, strict=True)
             return [self.summary(Run(*row, self.staff)) for row in rows]
         return measures.whole_run(arrival, service, start, self.staff)
+
+    def table(self, draw: Sampler, purpose: int, block: range) -> Floats:
+        table = np.empty((len(block), self.size))
+        for row, replication in enumerate(block):
+            table[row] = draw(stream(self.seed, replication, purpose), self.size)
+        return table
 
     def summary(self, run: Run) -> Floats:
         if self.until is not None:

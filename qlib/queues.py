@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qlib import engine, leaving, recursions, validate
+from qlib import leaving, recursions, validate
 from qlib.measures import SAME_INSTANT, how_many_by, without_rounding
 from qlib.outcomes import LeavingRun
 from qlib.runs import Run
@@ -114,7 +114,9 @@ def turn_order(count: int, discipline: str, priority: Floats | None) -> Ints | N
 def start_times(arrival: Floats, service: Floats, staff: Schedule, turns: Ints | None) -> Floats:
     """Return the starts of customers who are in order of arrival."""
     if len(staff) > 1 or staff[0] == 0:
-        start = _on_a_schedule(arrival, service, staff, turns)
+        turns = np.arange(len(arrival)) if turns is None else turns
+        start = recursions.on_a_schedule(arrival, service, staff, turns)
+        _refuse_if_any(np.isnan(start), staff)
     elif staff[0] == math.inf:
         start = arrival.copy()
     elif turns is None:
@@ -143,14 +145,6 @@ def starts_and_blocking(
         start, blocked = leaving.by_events(*customers, limit, staff, turns)
         _refuse_if_any(np.isnan(start) & ~blocked & np.isinf(deadline), staff)
     return without_rounding(start, arrival), blocked
-
-
-def _on_a_schedule(arrival: Floats, service: Floats, staff: Schedule, turns: Ints | None) -> Floats:
-    turns = np.arange(len(arrival)) if turns is None else turns
-    one_line, one_duty = np.zeros_like(turns), [engine.Duty(team=0, line=0)]
-    start, _ = engine.run_events(arrival, service, one_line, turns, [staff], one_duty)
-    _refuse_if_any(np.isnan(start), staff)
-    return start
 
 
 def _refuse_if_any(stranded: Flags, staff: Schedule) -> None:

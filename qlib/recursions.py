@@ -1,4 +1,4 @@
-"""Short cuts for a fixed number of servers. The tests hold each one equal to the event engine.
+"""Short cuts for one line of customers. The tests hold each one equal to the event engine.
 
 Each takes customers in order of arrival, and returns the times at which their services start.
 """
@@ -9,6 +9,7 @@ from heapq import heappop, heappush, heapreplace
 
 import numpy as np
 
+from qlib.schedules import Schedule
 from qlib.validate import Floats, Ints
 
 
@@ -67,10 +68,11 @@ def in_step(arrival: Floats, service: Floats, servers: int) -> Floats:
     """
     free = np.zeros((servers + 1, len(arrival)))
     free[-1] = math.inf
+    first, entries, next_entries = free[0], free[:-1], free[1:]  # views, which change with `free`
     start = arrival.T.copy()
-    for starts, needs in zip(start, service.T.copy(), strict=True):
-        np.maximum(starts, free[0], out=starts)
-        np.minimum(np.maximum(free[:-1], starts + needs), free[1:], out=free[:-1])
+    for starts, needs in zip(start, service.T, strict=True):
+        np.maximum(starts, first, out=starts)
+        np.minimum(np.maximum(entries, starts + needs), next_entries, out=entries)
     return start.T.copy()
 
 
@@ -97,4 +99,39 @@ def by_turns(arrival: Floats, service: Floats, servers: int, turns: Ints) -> Flo
         turn = heappop(line)
         start_by_turn[turn] = now
         heapreplace(free, now + needs[turn])
+    return np.asarray(start_by_turn)[turn_of]
+
+
+def on_a_schedule(arrival: Floats, service: Floats, staff: Schedule, turns: Ints) -> Floats:
+    """`by_turns` for a staff that changes. The start is NaN for whoever is never served.
+
+    Servers come and go, so the heap holds the departures of the services that have begun. Before
+    each start, go through departures and staffing changes until fewer are busy than on duty.
+    """
+    turn_of = np.argsort(turns)
+    arrivals, tickets, needs = np.append(arrival, math.inf).data, turn_of.data, service[turns].data
+    changes = iter([*staff, math.inf])
+    on_duty, next_change = 0.0, next(changes)
+    departures: list[float] = []
+    line: list[int] = []
+    start_by_turn = array("d", [math.nan]) * len(arrival)
+    now, arrived = 0.0, 0
+    for _ in range(len(arrival)):
+        if not line and arrivals[arrived] > now:
+            now = arrivals[arrived]
+        while len(departures) >= on_duty or next_change <= now:
+            if departures and departures[0] < next_change:
+                event = heappop(departures)
+            elif next_change < math.inf:
+                event, on_duty, next_change = next_change, staff[next_change], next(changes)
+            else:  # nobody will be on duty again
+                return np.asarray(start_by_turn)[turn_of]
+            if event > now:
+                now = event
+        while arrivals[arrived] <= now:
+            heappush(line, tickets[arrived])
+            arrived += 1
+        turn = heappop(line)
+        start_by_turn[turn] = now
+        heappush(departures, now + needs[turn])
     return np.asarray(start_by_turn)[turn_of]

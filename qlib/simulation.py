@@ -11,7 +11,7 @@ from qlib.models import checked_model
 from qlib.runs import Run
 from qlib.schedules import Staffing
 
-BLOCK, ONE_SERVER_BLOCK = 250_000, 50_000
+BLOCK, ONE_SERVER_BLOCK = 1_000_000, 50_000
 """How many customers `replicate` holds at once, unless a single run has more.
 
 Several servers gain from many runs in step. One server is quickest within the processor's cache.
