@@ -5,7 +5,13 @@ import matplotlib
 import pytest
 
 matplotlib.use("Agg")
-hypothesis.settings.register_profile("course", derandomize=True, deadline=None, database=None)
+hypothesis.settings.register_profile(
+    "course",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[hypothesis.HealthCheck.too_slow],  # a slow computer is no failure
+)
 hypothesis.settings.load_profile("course")
 collect_ignore_glob = ["releases/v*"]
 
@@ -25,19 +31,22 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [item for item in items if item not in slow]
 
 
-def _no_skips_in_ci(report):
-    """CI installs everything, so a skip there means that something went untested."""
-    if report.skipped and os.environ.get("CI") == "true":
+def _no_skips(report):
+    """.ci/run installs everything, so a skip there means that something went untested.
+
+    The variable CI cannot tell: GitHub sets it too, and there nbgrader and Chromium are missing.
+    """
+    if report.skipped and os.environ.get("QLIB_NO_SKIPS"):
         report.outcome = "failed"
-        report.longrepr = f"Nothing may be skipped in CI: {report.longrepr}"
+        report.longrepr = f"QLIB_NO_SKIPS is set, but this was skipped: {report.longrepr}"
     return report
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    return _no_skips_in_ci((yield))
+    return _no_skips((yield))
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
-    return _no_skips_in_ci((yield))
+    return _no_skips((yield))
