@@ -3,6 +3,8 @@
 Python skips a .pth file that is hidden, as it is in a folder that iCloud syncs, and on Windows
 Python 3.11 misreads one whose path is not ASCII. So the environment also gets a small package
 called qlib, which loads the checkout's in its own place.
+
+Every kind of install also gets the extension for Jupyter's server, and the file that turns it on.
 """
 
 import tempfile
@@ -28,14 +30,20 @@ spec.loader.exec_module(sys.modules["qlib"])
 
 
 class Signpost(BuildHookInterface):
-    """Adds that package to an editable install."""
+    """Adds the extension, and to an editable install that package."""
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self.scratch = tempfile.TemporaryDirectory()
-        if version == "editable":
+        extension = Path(self.root, "qlib", "tools", "server_extension.py")
+        editable = version == "editable"
+        included = build_data["force_include_editable" if editable else "force_include"]
+        included[str(extension)] = "queueing_course_server.py"
+        switch = "etc/jupyter/jupyter_server_config.d/queueing-course.json"
+        build_data["shared_data"][str(extension.with_suffix(".json"))] = switch
+        if editable:
             path = Path(self.scratch.name, "signpost.py")
             path.write_text(SIGNPOST.format(course=self.root), encoding="ascii")
-            build_data["force_include_editable"][str(path)] = "qlib/__init__.py"
+            included[str(path)] = "qlib/__init__.py"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self.scratch.cleanup()

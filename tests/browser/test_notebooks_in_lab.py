@@ -2,7 +2,7 @@
 
 import pytest
 
-from qlib.tools import files, saving
+from qlib.tools import files, saving, workspace
 from tests.browser import lab
 
 pytestmark = pytest.mark.slow
@@ -48,6 +48,20 @@ def test_a_students_saved_run_reopens_with_its_pictures(browser, server, course,
         page.evaluate(f"{lab.PANEL}.context.save()")
     with lab.open_notebook(browser, server, path) as page:
         assert_still_pictures(page, saving.read(course / path))
+
+
+def test_a_plain_jupyter_lab_runs_the_course_and_keeps_its_pictures(browser, tmp_path):
+    folder, path = tmp_path / "course", f"{files.OWN}/00_start_here.ipynb"
+    workspace.prepare(folder)
+    with lab.serve(["jupyterlab"], folder, tmp_path / "jupyter") as server:
+        with lab.open_notebook(browser, server, path) as page:
+            lab.run_all(page)
+            assert lab.errors(page) == [] and lab.cells_with(page, "You are ready to start.")
+            index = lab.cells_with(page, saving.WIDGET_VIEW)[0]
+            lab.show_cell(page, index).locator(".qlib-animation .widget-play").wait_for()
+            page.evaluate(f"{lab.PANEL}.context.save()")
+        with lab.open_notebook(browser, server, path) as page:
+            assert_still_pictures(page, saving.read(folder / path))
 
 
 def test_dragging_a_slider_changes_the_picture(browser, server, copy_of):
