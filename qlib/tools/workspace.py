@@ -24,6 +24,11 @@ def default_folder() -> Path:
     return here.parent if inside else here
 
 
+def holds_the_course(folder: Path) -> bool:
+    """Say whether a folder is a checkout, or one in which the course was laid out."""
+    return files.is_checkout(folder) or (folder / LAID_OUT).is_file()
+
+
 def prepare(folder: Path) -> list[Path]:
     """Lay the course out in a folder, and return the student notebooks that are new."""
     if not files.is_checkout(folder):

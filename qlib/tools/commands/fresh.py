@@ -1,6 +1,7 @@
 """Write a fresh copy of a notebook beside your own, which stays as it is.
 
 The copy is of the newest edition. In an assignment it earns the same marks, or it is refused.
+In a course folder that has no my_notebooks yet, it writes that folder, with every notebook.
 """
 
 import argparse
@@ -24,6 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     [source] = files.worked_notebooks([args.notebook])
     here, own = Path.cwd().resolve(), workspace.default_folder() / files.OWN
+    root = here.parent if here.name == files.WORKED else here
+    if workspace.holds_the_course(root) and not (root / files.OWN).exists():
+        count = len(workspace.prepare(root))  # Jupyter was started without `qlib lab`
+        print(
+            f"Your own copies of all {count} notebooks are now in the folder {files.OWN}, beside "
+            f"the folder {files.WORKED}. Open {files.OWN}/{source.name} from the file browser."
+        )
+        return
     in_the_course = own.is_dir() and here in (own, own.parent, own.with_name(files.WORKED))
     if not in_the_course and files.notebooks_in(here):
         folder, edition = here, _like(here, source)

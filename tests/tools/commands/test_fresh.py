@@ -44,6 +44,19 @@ def test_a_handout_inside_a_checkout_gets_its_own_kind_of_copy(course, monkeypat
     assert Path("01_next_2.ipynb").read_bytes() == Path("01_next.ipynb").read_bytes()
 
 
+@pytest.mark.parametrize("place", [".", "notebooks"])
+def test_a_checkout_without_own_notebooks_gets_them_all(course, place, monkeypatch, capsys):
+    save(course / "start.py", "")
+    (course / "qlib/course").mkdir(parents=True)
+    worked = contents(course / "notebooks")
+    monkeypatch.chdir(course / place)
+    assert main(["fresh", "01"]) == 0
+    assert "Open my_notebooks/01_next.ipynb" in capsys.readouterr().out
+    own = sorted(path.name for path in course.glob("my_notebooks/*.ipynb"))
+    assert own == ["00_start_here.ipynb", "01_next.ipynb"]
+    assert contents(course / "notebooks") == worked
+
+
 def task(name, *tags, given="x"):
     return code(
         f"### BEGIN SOLUTION\n{given} = 1\n### END SOLUTION\ncheck({name!r}, {given})", *tags
