@@ -12,6 +12,7 @@ from matplotlib.legend import Legend
 from PIL import Image
 
 from qlib import validate
+from qlib.display.encoding import quick_png
 from qlib.display.style import DPI, HEIGHT, WIDTH
 
 
@@ -71,9 +72,11 @@ def png(figure: Figure, *, quick: bool = False) -> bytes:
     )
     canvas.draw()
     pixels = canvas.buffer_rgba()
-    image = Image.frombuffer("RGBA", canvas.get_width_height(), pixels).convert("RGB")
+    image = Image.frombuffer("RGBA", canvas.get_width_height(), pixels)
+    if quick:
+        return quick_png(image)
     file = io.BytesIO()
-    image.save(file, "png", compress_level=1 if quick else 9)
+    image.convert("RGB").save(file, "png", compress_level=9)
     return file.getvalue()
 
 
