@@ -3,7 +3,10 @@
 import argparse
 import os
 import platform
+import re
+import time
 from importlib.metadata import version
+from pathlib import Path
 
 from benchmarks import calibration, comparison, explorers, lessons, logs, scaling, sliders
 
@@ -18,6 +21,12 @@ PARTS = {
 }
 
 
+def _processor() -> str:
+    linux = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.+)", linux.read_text()) if linux.exists() else None
+    return named[1] if named else platform.processor()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; or all")
@@ -25,11 +34,13 @@ def main() -> None:
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part called {unknown.pop()}")
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "simpy", "ciw"))
-    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores of {_processor()}"
     print(f"{machine}, Python {platform.python_version()}, {packages}")
+    began = time.perf_counter()
     for part in parts:
         print(f"\n## {part}\n", flush=True)
         PARTS[part]()
+    print(f"\nThese parts took {(time.perf_counter() - began) / 60:.0f} minutes.")
 
 
 if __name__ == "__main__":

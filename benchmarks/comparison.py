@@ -73,4 +73,6 @@ def report() -> None:
                 waits[simulator] = f"{interval.mean:.3f}"
         medians = [statistics.median(each) for each in seconds.values()]
         times, ratio = [f"{taken:.3g} s" for taken in medians], medians[1] / medians[0]
-        row(name, *times, f"{ratio:.0f}×", f"{', '.join(waits.values())}; {exact:.3f}")
+        turns = np.divide(seconds[with_simpy], seconds[with_qlib])
+        against = f"{ratio:.0f}× ({turns.min():.0f} to {turns.max():.0f} in single turns)"
+        row(name, *times, against, f"{', '.join(waits.values())}; {exact:.3f}")

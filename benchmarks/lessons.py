@@ -1,9 +1,11 @@
-"""The heavy jobs of the lessons, and each notebook's Run All."""
+"""The heavy jobs of the lessons, and each notebook's first cells and Run All."""
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+from nbformat.v4 import new_code_cell
 from scipy import stats
 
 import qlib
@@ -33,6 +35,16 @@ def _planned(queue: Queue) -> object:
     return qlib.field_study(queue.log(seed=1)).plan(seed=1)
 
 
+def _first_cells(path: Path) -> list[float]:
+    """The seconds that the first and the second code cell take in a new kernel."""
+    notebook = saving.read(path)
+    first, second, *_ = (cell for cell in notebook.cells if cell.cell_type == "code")
+    clock = [new_code_cell("import time; print(time.perf_counter())") for _ in range(3)]
+    notebook.cells = [clock[0], first, clock[1], second, clock[2]]
+    cells = execute(notebook, path.parent).cells
+    return np.diff([float(cell.outputs[0].text) for cell in cells[::2]]).tolist()
+
+
 def report() -> None:
     periods = np.random.default_rng(1).poisson([[5], [6], [2]], (3, MILLION))
     control = {"extra": periods[2], "switch_on": 20}
@@ -53,6 +65,9 @@ def report() -> None:
     header("job", "seconds")
     for name, job in jobs.items():
         row(name, f"{timed(job, repeats=3)[0]:.2g}")
+    print()
+    header("notebook", "first code cell", "second code cell", "Run All, with the kernel's start")
     for path in files.worked_notebooks():
+        first, second = np.median([_first_cells(path) for _ in range(3)], axis=0)
         seconds, _ = timed(partial(execute, saving.read(path), path.parent), repeats=1)
-        row(f"Run All of notebook {path.name[:2]}, with the kernel's start", f"{seconds:.0f}")
+        row(path.name[:2], f"{first:.2f} s", f"{second:.2f} s", f"{seconds:.0f} s")
