@@ -10,7 +10,7 @@ import qlib
 import qlib.course
 import qlib.display
 from qlib.tools.cli import COMMANDS
-from tests.notebooks.course import PATHS, ROOT, read
+from tests.notebooks.course import PATHS, ROOT, each_notebook, read
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("d*/*.md"))]
 
@@ -31,6 +31,13 @@ def test_every_link_within_the_project_leads_somewhere(path):
         if anchor:
             headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
             assert anchor.lower() in [title.lower().replace(" ", "-") for title in headings], link
+
+
+@each_notebook
+def test_every_attached_picture_is_there(path):
+    for cell in read(path).cells:
+        shown = re.findall(r"\(attachment:([^)]+)\)", cell.source)
+        assert sorted(shown) == sorted(cell.get("attachments", {}))
 
 
 def test_the_reference_has_every_public_name_and_command():
