@@ -16,7 +16,6 @@ from qlib.scenarios import replicate_scenario
 from qlib.simulation import replicate, simulate
 
 if TYPE_CHECKING:
-    from qlib.fieldwork import field_study
     from qlib.fitting import fit
     from qlib.logs import read_log
     from qlib.study import validation_study
