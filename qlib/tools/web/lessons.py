@@ -82,7 +82,9 @@ class Lesson:
         (cell,) = [cell for cell in self.notebook.cells if cell.get("id") == name]
         stills = [out for out in cell.outputs if "image/png" in out.get("data", {})]
         if not stills:
-            raise ValueError(f"an explorer has no saved picture. Run `qlib refresh {self.path}`.")
+            raise ValueError(
+                f"An explorer has no saved picture. Run `qlib refresh` on {self.path}."
+            )
         still = self._picture(stills[-1].data, recording["stem"], recording["alt"], root)
         link = self.download(f"notebook {escape(self.path.stem[:2])}", root)
         return explorers.figure(recording, folder, still, link)
@@ -127,7 +129,7 @@ class Lesson:
 
         def picture(link: re.Match[str]) -> str:
             if not PICTURES.keys() & attachments.get(link[2], {}):
-                return link[1]
+                raise ValueError(f"{self.path.name} has lost its attached picture {link[2]}.")
             name = f"{cell.id}-{list(attachments).index(link[2])}"
             return self._picture(attachments[link[2]], name, link[1])
 

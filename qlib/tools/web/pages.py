@@ -65,8 +65,8 @@ def front_page(
     readme = (files.course_folder() / "README.md").read_text(encoding="utf-8")
     questions = dict(re.findall(rf"\({files.WORKED}/(\S+)\) \| (.+) \|", readme))
     rows = [
-        f"| [{each.title}]({files.WORKED}/{quote(each.path.name)}) "
-        f"| {questions.get(each.path.name, '')} | {each.download('Download', root='')} |"
+        f"| [{each.title}]({files.WORKED}/{quote(each.path.name)})<br>"
+        f"{questions.get(each.path.name, '')} | {each.download('Download', root='')} |"
         for each in lessons
     ]
     shown = [each for each in lessons if each.path.name.startswith(ON_THE_FRONT)]

@@ -22,6 +22,7 @@ function setting(figure) {
 // A picture that did not arrive must not be mistaken for the one that was asked for.
 function report(figure, failed) {
   figure.classList.toggle("failed", failed);
+  figure.ariaBusy = "false";
 }
 
 function showPictures(figure) {
@@ -31,6 +32,7 @@ function showPictures(figure) {
   image.addEventListener("error", () => report(figure, true));
   figure.addEventListener("input", () => {
     const { file, words } = setting(figure);
+    figure.ariaBusy = "true";
     image.src = `${file}.png`;
     image.alt = `The picture for ${words}. For ${opening.words}, it shows this. ${opening.alt}`;
   });
@@ -57,7 +59,10 @@ function showFilms(figure) {
 
   async function draw() {
     const { file } = setting(figure);
-    if (film.file !== file) film = { file, frames: loadFilm(file) };
+    if (film.file !== file) {
+      film = { file, frames: loadFilm(file) };
+      figure.ariaBusy = "true";
+    }
     const wanted = film;
     const frames = await wanted.frames.catch(() => null);
     if (film !== wanted) return;
