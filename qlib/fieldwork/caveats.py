@@ -85,7 +85,7 @@ def limits(study: "Study", set_aside: list[tuple[int, str]]) -> list[str]:
     elif minutes.min() < 1 + ERROR:
         found.append("Some times of day were watched on one day only, and other days may differ.")
     if not study.watched_was_given:
-        found.append("The observation periods were worked out from the arrivals.")
+        found.append("The observation periods were estimated from the arrivals.")
     kinds = rows["kind"].value_counts()
     others = {
         "gave_up": "left without service",

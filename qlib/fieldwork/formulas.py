@@ -83,7 +83,7 @@ def _reasons(study: "Study", values: pd.Series, scheduled: bool) -> list[str]:
             reasons.append(
                 f"The {what} vary {less} than exponential ones, whose coefficient of variation is "
                 f"1. On its own, this makes the real waiting times {result} than M/M/c predicts. "
-                "Sakasegawa's formula includes this effect."
+                "Sakasegawa's approximation includes this effect."
             )
     if study.rates["rate"].nunique() > 1:
         reasons.append(

@@ -85,10 +85,10 @@ class Plan:
         hours = (times - 1) * (watched["end"] - watched["start"]).sum() / 60
         settle = (
             f"About {counted(float(f'{math.ceil(hours):.2g}'), 'more hour')} of watching, at the "
-            "same times of day, would be likely to settle whether it is enough."
+            "same times of day, would probably show whether it is enough."
             if times <= LONGEST_WATCH
             else f"It is so close to the target that even {LONGEST_WATCH} times as much watching "
-            "is not likely to settle whether it is enough."
+            "would probably not show whether it is enough."
         )
         return (
             f"A cheaper plan has {self.cheaper.in_words()} ({self.cheaper._cost()}). It meets the "

@@ -35,7 +35,7 @@ ADDS_UP = 100
 MOST_COLUMNS = 10
 """How many columns are tried in one role."""
 NO_ARRIVALS = (
-    "the file has no arrivals, and waiting times cannot be worked out from it. You can still fit "
+    "the file has no arrivals, and waiting times cannot be calculated from it. You can still fit "
     "a distribution to its service times: read them with pandas, and pass them to qlib.fit. To "
     "study the queue, observe it again and record when each customer joins it."
 )

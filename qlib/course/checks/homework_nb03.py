@@ -177,7 +177,7 @@ def harbour_welch(answers: Any) -> str:
             "harbour also starts empty.",
         ),
     )
-    return "The question decides whether a simulation needs a warm-up period."
+    return "Whether a simulation needs a warm-up period depends on what you want to measure."
 
 
 @exercise("router_batch_means", "one long run of a router", partial=True)

@@ -78,7 +78,7 @@ def parcel_counter_mg1(answers: Any) -> str:
             {
                 "That is the square of the mean. Square the times first, and then average.": mean
                 ** 2,
-                "That is the variance. The second moment is Var[S] + E[S]².": second - mean**2,
+                "That is the variance. The second moment is Var(S) + E[S]².": second - mean**2,
                 "The two service times are not equally likely. Use their probabilities.": 34.0,
             },
         ),
@@ -131,7 +131,7 @@ def two_analysers_mg1(answers: Any) -> str:
         wait = _wait(rate, mean, sd**2 + mean**2)
         traps = {
             "That is the mean waiting time. Add the mean service time.": wait,
-            "That uses the variance in place of the second moment, which is Var[S] + E[S]².": (
+            "That uses the variance in place of the second moment, which is Var(S) + E[S]².": (
                 _wait(rate, mean, sd**2) + mean
             ),
             EXPONENTIAL: _wait(rate, mean, 2 * mean**2) + mean,
@@ -140,7 +140,7 @@ def two_analysers_mg1(answers: Any) -> str:
                 _wait(rate, mean, sd + mean**2) + mean
             ),
         }
-        method = "Find E[S²] = Var[S] + E[S]², use the Pollaczek–Khinchine formula with the "
+        method = "Find E[S²] = Var(S) + E[S]², use the Pollaczek–Khinchine formula with the "
         return Part(wait + mean, method + "arrival rate per minute, and add E[S].", traps)
 
     a, b = residence(3.6, 6), residence(4.5, 1.5)

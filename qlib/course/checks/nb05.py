@@ -172,7 +172,7 @@ def raised_capacity(bigger_shop: Any) -> Findings:
         yield near(what, got, mean, leeway, traps)
     yield gives(bigger_shop, (np.array([0, 0, 0, 1000]), 0, rng), 250)
     expect_seeded(bigger_shop, usual[:3000], 10)
-    return "Your means agree with the exact ones, within their sampling error."
+    return "Your means agree with the exact ones, within their random error."
 
 
 @exercise("matching_capacity", "the value of constant capacity")
