@@ -11,7 +11,6 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 import unicodedata
 from collections.abc import Collection
 from pathlib import Path
@@ -34,13 +33,14 @@ c.OverwriteCells.add_missing_cells = True  # a deleted test cell is put back
 c.IgnorePattern.enabled = True  # a right answer that prints a warning keeps its point
 c.IgnorePattern.pattern = r"[\\s\\S]*"
 """
+LITTER = {".DS_Store", "desktop.ini"}  # Finder and Explorer leave these in a folder that they show
 OPTIONAL = re.compile(r"^## Going further", re.MULTILINE)
 
 
 def release(folder: Path, paths: list[Path], *, homework: bool = False) -> dict[str, int]:
     """Make a new assignment of worked notebooks, and return the points of each."""
     require_nbgrader()
-    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+    if folder.is_file() or any(path.name not in LITTER for path in folder.glob("*")):
         raise ValueError(f"{folder} is in use. An assignment needs a new folder.")
     names = [path.name for path in paths]
     notebooks = {path.name: gradable(path, names, homework=homework) for path in paths}
@@ -50,8 +50,7 @@ def release(folder: Path, paths: list[Path], *, homework: bool = False) -> dict[
     folder = folder.resolve()
     folder.parent.mkdir(parents=True, exist_ok=True)
     name = identifier(folder.name)
-    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as scratch:
-        draft = Path(scratch, "draft")
+    with files.draft_folder(folder.parent) as draft:
         seconds = 120 if homework else 30  # "On your own" may be a whole study in one cell
         files.write(draft / CONFIG_FILE, CONFIG.format(seconds=seconds).encode())
         handouts.write_material(draft / "source" / name, names)
@@ -63,7 +62,7 @@ def release(folder: Path, paths: list[Path], *, homework: bool = False) -> dict[
             raise ValueError(f"nbgrader could not make the assignment: {' '.join(reasons)}")
         folder.mkdir(exist_ok=True)
         for part in list(draft.iterdir()):
-            part.rename(folder / part.name)
+            files.move(part, folder / part.name)
     return points
 
 
@@ -156,6 +155,10 @@ def nbgrader(folder: Path, arguments: list[str], *, seconds: float) -> bool:
         return False
     finally:
         with contextlib.suppress(psutil.NoSuchProcess):
-            for member in [*process.children(recursive=True), process]:
-                with contextlib.suppress(psutil.NoSuchProcess):
+            members = [*process.children(recursive=True), process]
+            for member in members:
+                # Windows denies access to a process that is already on its way out.
+                with contextlib.suppress(psutil.NoSuchProcess, psutil.AccessDenied):
                     member.kill()
+            if sys.platform == "win32":  # their files stay locked until they have gone
+                psutil.wait_procs(members, timeout=10)

@@ -1,9 +1,14 @@
 """Finding the course's notebooks, and writing a file without ever leaving half of one."""
 
+import contextlib
+import errno
 import os
 import re
+import shutil
+import stat
+import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qlib.course.folders import course_folder
@@ -11,6 +16,8 @@ from qlib.course.folders import course_folder
 WORKED = "notebooks"
 OWN = "my_notebooks"
 NOTEBOOK_NAME = re.compile(r"\d\d_\w+\.ipynb")
+PAUSES = (0.1, 0.3, 1.0)
+"""Seconds between attempts to rename. On Windows a virus scanner holds each new file a moment."""
 
 
 def is_checkout(folder: Path) -> bool:
@@ -79,9 +86,46 @@ def write(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         draft.write_bytes(content)
-        draft.replace(path)
+        move(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename a file or a folder. Windows refuses while a program has it, or the target, open."""
+    for pause in PAUSES:
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    try:
+        source.replace(target)
+    except PermissionError as error:
+        why = "It is read-only, or open in another program. Close it there, and try again"
+        raise PermissionError(errno.EACCES, why, str(target)) from error
+
+
+def remove_folder(folder: Path) -> None:
+    """Delete a folder with all that is in it. Windows does not delete a read-only file."""
+    for path in folder.rglob("*"):
+        if path.is_file() and not path.is_symlink() and not path.stat().st_mode & stat.S_IWRITE:
+            path.chmod(stat.S_IREAD | stat.S_IWRITE)
+    shutil.rmtree(folder)
+
+
+@contextlib.contextmanager
+def draft_folder(parent: Path) -> Iterator[Path]:
+    """Give a new hidden folder in `parent`, and delete it afterwards.
+
+    On Windows, what is moved out of one of tempfile's folders stays closed to other users.
+    """
+    folder = parent / f".{os.urandom(4).hex()}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        with contextlib.suppress(OSError):
+            remove_folder(folder)
 
 
 def write_new(path: Path, content: bytes) -> bool:

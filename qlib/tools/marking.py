@@ -5,7 +5,6 @@ notebook holds up the rest.
 """
 
 import contextlib
-import shutil
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -59,7 +58,7 @@ def _earned(
 
     submitted, ran = (folder / step / student / assignment for step in ("submitted", "autograded"))
     if submitted.exists():
-        shutil.rmtree(submitted)
+        files.remove_folder(submitted)
     if not found:
         return {}
     repeats = {}

@@ -2,6 +2,7 @@
 
 import atexit
 import copy
+import warnings
 from pathlib import Path
 
 from jupyter_client.manager import AsyncKernelManager
@@ -42,7 +43,10 @@ def _attempt(notebook: NotebookNode, folder: Path) -> NotebookNode | None:
         on_cell_start=lambda cell, cell_index: started.append(cell_index),
     )
     try:
-        return client.execute(cwd=str(folder), cleanup_kc=True)
+        with warnings.catch_warnings():
+            # On Windows, zmq says that it needs a thread of its own, and then works as usual.
+            warnings.filterwarnings("ignore", "Proactor event loop", RuntimeWarning)
+            return client.execute(cwd=str(folder), cleanup_kc=True)
     except CellExecutionError as error:
         raise ValueError(
             f"{place(notebook, started[-1])}: {error.ename}: {error.evalue}"

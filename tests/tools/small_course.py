@@ -43,7 +43,7 @@ def lesson(introduction="# A lesson"):
 def save(path, content):
     path.parent.mkdir(parents=True, exist_ok=True)
     if isinstance(content, str):
-        path.write_text(content, encoding="utf-8")
+        path.write_text(content, encoding="utf-8", newline="")
     else:
         nbformat.write(content, path)
     return path

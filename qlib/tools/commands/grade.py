@@ -34,8 +34,14 @@ def run(args: argparse.Namespace) -> None:
     writer.writerows(rows)
     # With the byte order mark, Excel reads accented names rightly.
     content, path = table.getvalue().encode("utf-8-sig"), args.folder / "marks.csv"
-    if path.is_file() and (earlier := path.read_bytes()) != content:
-        kept = files.write_beside(path.with_name("earlier_marks.csv"), earlier)
-        print(f"Kept the earlier table as {kept}")
-    files.write(path, content)
+    try:
+        if path.is_file() and (earlier := path.read_bytes()) != content:
+            kept = files.write_beside(path.with_name("earlier_marks.csv"), earlier)
+            print(f"Kept the earlier table as {kept}")
+        files.write(path, content)
+    except PermissionError:  # as when Excel has it open, on Windows
+        if not path.exists():
+            raise
+        print(f"{path} is read-only or open in another program, so it still has the old marks.")
+        path = files.write_beside(path, content)
     print(f"Wrote {path}")

@@ -154,7 +154,8 @@ def test_cells_that_were_copied_split_or_deleted_run_as_the_student_left_them(tm
         solution = f"### BEGIN SOLUTION\n{name} = 1\n### END SOLUTION\ncheck({name!r}, {name})"
         cells += [text(f"Exercise {name}"), code(f"given_{name} = 1\n{solution}")]
     save(tmp_path / "one.ipynb", notebook(*cells))
-    folder = tmp_path / "Queues [2026]/week [late] 100%20?"
+    question = "" if sys.platform == "win32" else "?"  # Windows allows none in a name
+    folder = tmp_path / f"Queues [2026]/week [late] 100%20{question}"
     assert main(["release", str(folder), str(tmp_path / "one.ipynb")]) == 0
     work = saving.read(next(folder.glob("release/*/one.ipynb")))
     changes = {
@@ -187,7 +188,7 @@ def test_cells_that_were_copied_split_or_deleted_run_as_the_student_left_them(tm
     save(tmp_path / "in [1]/a.ipynb", json.dumps({**work, "cells": new}))
 
     assert grade(folder, tmp_path / "in [1]")["a"]["total"] == "8"
-    with sqlite3.connect(folder / "gradebook.db") as book:
+    with contextlib.closing(sqlite3.connect(folder / "gradebook.db")) as book:
         query = (
             "select name from grade join base_cell on cell_id = base_cell.id where not auto_score"
         )
@@ -263,6 +264,14 @@ def test_a_fresh_copy_of_a_released_notebook_earns_marks(course):
     fresh = mine / "01_next_2.ipynb"
     save(fresh, answered(saving.read(fresh), {"a": "x = 1"}))
     assert grade(Path("week"), Path("in"))["a"]["total"] == "1"
+
+
+@pytest.mark.slow
+def test_a_folder_that_finder_has_shown_is_still_new(tmp_path):
+    save(tmp_path / "week/.DS_Store", "")
+    path = save(tmp_path / "one.ipynb", notebook(code(OWN_CHECK), exercise("a")))
+    assert main(["release", str(tmp_path / "week"), str(path)]) == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["one.ipynb", "week"]
 
 
 def test_bad_input_changes_nothing(small, tmp_path, capsys, monkeypatch):

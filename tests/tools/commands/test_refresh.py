@@ -13,6 +13,7 @@ view = ipywidgets.IntSlider()._repr_mimebundle_()
 display({**view, "image/png": "AAAA"}, raw=True)"""
 
 
+@pytest.mark.filterwarnings("error:Proactor event loop")  # zmq's, on Windows
 def test_outputs_are_saved_without_anything_that_belongs_to_the_machine(tmp_path, monkeypatch):
     stranger = {"argv": ["no-such-python"], "display_name": "Other", "language": "python"}
     save(tmp_path / "kernels/python3/kernel.json", json.dumps(stranger))
