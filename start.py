@@ -25,6 +25,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / "Scripts" / "python.exe" if WINDOWS else VENV / "bin" / "python"
 RECORD = VENV / "course.json"
 HELP = "See docs/troubleshooting.md."
+LONGEST_FOLDER = 95  # Windows allows 259 characters in a path, and JupyterLab's files take over 160
 
 # Run by the Python in .venv. It prints each package's version, and whether all its files are there.
 SURVEY = """
@@ -59,7 +60,7 @@ def set_up(testing: bool) -> None:
     fingerprint = hashlib.sha256(wanted).hexdigest()
     record = read_record()
     # An environment's commands hold its full path, so it does not survive a move.
-    packages = survey() if record.get("folder", str(ROOT)) == str(ROOT) else {}
+    packages = survey() if is_here(record.get("folder", ROOT)) else {}
     if not packages:
         create()
         record = {}
@@ -83,6 +84,14 @@ def set_up(testing: bool) -> None:
     write_record(fingerprint=fingerprint, testing=testing, packages=sorted(survey()))
 
 
+def is_here(folder: "str | Path") -> bool:
+    """Say whether a path leads to the course. macOS allows it in capital or small letters."""
+    try:
+        return ROOT.samefile(folder)
+    except (OSError, TypeError, ValueError):
+        return False
+
+
 def survey() -> dict[str, tuple[str, bool]]:
     """Return what is installed in .venv, or nothing if its Python or its pip does not work."""
     try:
@@ -93,6 +102,11 @@ def survey() -> dict[str, tuple[str, bool]]:
 
 
 def create() -> None:
+    if WINDOWS and VENV in Path(sys.executable).resolve().parents:  # it cannot delete itself
+        sys.exit(
+            "The folder .venv must be made again, but this Python runs from it. "
+            "Close this terminal, delete the folder .venv, and start again in a new terminal."
+        )
     if os.path.lexists(VENV):
         say("The folder .venv is broken or has moved. Making it again; your notebooks are safe.")
         if VENV.is_symlink() or VENV.is_file():
@@ -110,6 +124,11 @@ def create() -> None:
 def install(*arguments: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary"]
     if subprocess.call([*pip, *arguments], cwd=ROOT, env=environment()):
+        if WINDOWS and len(str(ROOT)) > LONGEST_FOLDER:
+            sys.exit(
+                "The installation failed, perhaps because the path of this folder is too long for "
+                f"Windows. Move the course to a folder such as C:\\queues, and start again. {HELP}"
+            )
         sys.exit(f"The installation failed. Check your network, and start again. {HELP}")
 
 

@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -94,8 +95,39 @@ def test_an_environment_that_has_moved_is_made_again(root):
     assert "Making it again" in opens(copy)
 
 
+def test_another_spelling_of_the_folder_is_no_move(root):
+    record = root / ".venv/course.json"
+    opens(root)
+    facts = json.loads(record.read_bytes()) | {"folder": str(root / ".." / root.name)}
+    record.write_bytes(json.dumps(facts).encode())
+    assert opens(root) == ""
+
+
+@pytest.fixture
+def on_windows(tmp_path):
+    """Give the names of start.py as they are on Windows, in a folder with a long path."""
+    names = runpy.run_path(str(START))["main"].__globals__
+    names |= {"WINDOWS": True, "ROOT": tmp_path / ("long " * 20), "VENV": tmp_path.resolve()}
+    return names
+
+
+def test_windows_is_not_asked_to_delete_the_python_that_runs(on_windows, tmp_path, monkeypatch):
+    python = tmp_path / "python.exe"
+    python.touch()
+    monkeypatch.setattr(sys, "executable", str(python))
+    with pytest.raises(SystemExit, match="this Python runs from it"):
+        on_windows["create"]()
+    assert python.exists()
+
+
+def test_a_path_too_long_for_windows_is_named_as_a_cause(on_windows, monkeypatch):
+    monkeypatch.setattr(subprocess, "call", lambda *_, **options: 1)
+    with pytest.raises(SystemExit, match="too long for Windows"):
+        on_windows["install"]("-r", "requirements.txt")
+
+
 def test_an_old_python_gets_one_line():
-    ast.parse(START.read_text(), feature_version=(3, 6))
+    ast.parse(START.read_bytes(), feature_version=(3, 6))
     old = f"import runpy, sys; sys.version_info = (3, 10); runpy.run_path({str(START)!r})"
     done = subprocess.run([sys.executable, "-c", old], capture_output=True, text=True)
     [line] = done.stderr.splitlines()
