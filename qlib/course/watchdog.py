@@ -7,6 +7,7 @@ on that between two steps, so one long step inside a library runs to its end.
 import contextlib
 import ctypes
 import io
+import os
 import site
 import sys
 import sysconfig
@@ -25,13 +26,14 @@ MORE_BYTES = 500_000_000
 SPARE_BYTES = 200_000_000
 """What the system's own limit allows beyond that, so that the kernel's threads never run short."""
 
-_LIBRARIES = (
+_FOLDERS = (
     str(Path(__file__).parents[1]),
     sysconfig.get_path("stdlib"),
+    str(Path(threading.__file__).parent),  # the same, but Homebrew reaches it by another path
     *site.getsitepackages(),
     site.getusersitepackages(),
-    "<frozen",
 )
+_LIBRARIES = (*(os.path.normcase(folder + os.sep) for folder in _FOLDERS), "<frozen")
 T = TypeVar("T")
 
 
@@ -58,6 +60,7 @@ class Printout(io.StringIO):
 
 def is_students(filename: str) -> bool:
     """Say whether code from this file is the student's own."""
+    filename = os.path.normcase(filename)  # on Windows, c:\ and C:\ are one drive
     return not filename.startswith(_LIBRARIES) and not filename.endswith(".pyx")
 
 

@@ -1,6 +1,10 @@
 import math
+import runpy
 import signal
+import statistics
 import sys
+import sysconfig
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -37,6 +41,14 @@ def test_an_exception_points_at_the_students_line():
     message = judge("rand_exp", rand_exp).message
     assert "`rand_exp(4)`" in message and "ValueError" in message
     assert "`return math.log(0) / rate`" in message
+
+
+def test_a_library_is_known_by_any_path_and_a_neighbour_is_not_one(monkeypatch):
+    monkeypatch.setattr(sysconfig, "get_path", lambda name: "/opt/homebrew/opt/python/lib")
+    is_students = runpy.run_path(watchdog.__file__)["is_students"]
+    assert not is_students(statistics.__file__)
+    assert is_students(f"{Path(watchdog.__file__).parents[1]}_homework.py")
+    assert is_students(np.__file__.swapcase()) == (sys.platform != "win32")
 
 
 def spin(gaps):
