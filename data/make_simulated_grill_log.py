@@ -1,5 +1,6 @@
 """Print simulated_grill_log.csv. It gives away what notebook 09 asks you to find in that log."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -44,4 +45,4 @@ def log_text() -> str:
 
 
 if __name__ == "__main__":
-    print(log_text(), end="")
+    sys.stdout.buffer.write(log_text().encode())  # print would end lines otherwise on Windows

@@ -1,6 +1,7 @@
 """Print simulated_visits_log.csv: three one-hour visits to a simulated post office."""
 
 import datetime
+import sys
 
 import numpy as np
 
@@ -32,4 +33,4 @@ def log_text() -> str:
 
 
 if __name__ == "__main__":
-    print(log_text(), end="")
+    sys.stdout.buffer.write(log_text().encode())  # print would end lines otherwise on Windows

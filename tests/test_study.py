@@ -1,5 +1,6 @@
 """The validation study: its table against theory and t-tests, its files, and its command."""
 
+import os
 import subprocess
 import sys
 
@@ -144,7 +145,8 @@ def command(folder, options):
         [sys.executable, "-c", start, *words],
         cwd=folder,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
         timeout=120,
     )
 

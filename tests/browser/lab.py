@@ -87,7 +87,7 @@ def serve(command, folder, private):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     log = Path(private, "server.log")
-    with log.open("w") as output:
+    with log.open("wb") as output:
         process = psutil.Popen(
             [sys.executable, "-m", *command, *QUIET_LAB, f"--port={port}"],
             cwd=folder,

@@ -244,7 +244,8 @@ def test_an_unreadable_record_is_kept_and_new_taps_are_stored_beside_it(page, ro
     page.evaluate("text => localStorage.setItem('queue-timer', text)", text)
     page.reload()
     expect(page.get_by_role("alert")).to_contain_text("cannot read")
-    assert timer.download(page, "Save the unreadable record as text", tmp_path).read_text() == text
+    saved = timer.download(page, "Save the unreadable record as text", tmp_path)
+    assert saved.read_text(encoding="utf-8") == text
     tap(page, "Start watching", "09:00:00")
     tap(page, "Stop watching", "09:10:00")
     page.reload()

@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -32,7 +33,8 @@ TWO_SITTINGS = [path for path in PATHS if place_to_stop(read(path))]
 def nbval(path):
     options = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=300", "--color=no"]
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *options, path.name]
-    return subprocess.run(command, cwd=path.parent, capture_output=True, text=True)
+    env = os.environ | {"PYTHONIOENCODING": "utf-8"}  # a difference may hold any character
+    return subprocess.run(command, cwd=path.parent, env=env, capture_output=True, encoding="utf-8")
 
 
 @each_notebook

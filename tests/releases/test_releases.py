@@ -75,8 +75,8 @@ def test_a_command_line_does_what_it_did(line, tmp_path, monkeypatch, capsys):
 
 def test_the_command_that_it_installed_still_runs():
     script = "import sys; from qlib.course.cli import main; sys.exit(main())"
-    done = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True)
-    assert done.returncode == 0 and "handout" in done.stdout
+    done = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True)
+    assert done.returncode == 0 and b"handout" in done.stdout
 
 
 @pytest.mark.slow
