@@ -13,6 +13,7 @@ import ipywidgets as widgets
 from matplotlib.figure import Figure
 
 from qlib.display.controls import Live
+from qlib.display.encoding import InlineImage
 from qlib.display.pictures import add_legend, add_panels, png
 from qlib.display.pyplot import drawing_on
 from qlib.display.style import DPI, HEIGHT, WIDTH
@@ -51,7 +52,7 @@ class Explorer(Live):
         self.panels, self.stacked = panels, stacked
         self._axes = self._new_axes(self._spare)
         layout = {"width": "100%", "margin": "4px 0 0 0"}
-        super().__init__(draw, sliders, widgets.Image(format="png", layout=layout))
+        super().__init__(draw, sliders, InlineImage(layout=layout))
         self.add_class("qlib-explorer")
 
     def update(self, settings: dict[str, Any]) -> None:

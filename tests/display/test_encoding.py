@@ -7,7 +7,7 @@ from hypothesis.extra.numpy import arrays
 from matplotlib.figure import Figure
 from PIL import Image
 
-from qlib.display.encoding import quick_png
+from qlib.display.encoding import InlineImage, quick_png
 from qlib.display.pictures import png
 
 shapes = st.tuples(st.integers(1, 20), st.integers(1, 20), st.sampled_from([3, 4]))
@@ -27,3 +27,11 @@ def test_a_quick_picture_has_the_pixels_of_a_saved_one():
     figure = Figure((3.33, 2.01), 100)
     figure.subplots().fill_between([0, 1, 2], [1, 3, 2], alpha=0.3)
     np.testing.assert_array_equal(decoded(png(figure, quick=True)), decoded(png(figure)))
+
+
+def test_python_sees_a_png_and_the_browser_a_data_url(monkeypatch):
+    image, sent = InlineImage(), []
+    monkeypatch.setattr(image.comm, "send", lambda data, buffers: sent.extend(buffers))
+    image.value = b"Man"
+    assert (image.format, image.value) == ("png", b"Man")
+    assert (image.get_state()["format"], sent) == ("url", [b"data:image/png;base64,TWFu"])
