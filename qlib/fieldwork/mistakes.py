@@ -67,7 +67,8 @@ def most_in_service(customers: pd.DataFrame, tick: float) -> int:
 
 def _far_above(values: Floats, least: float) -> np.ndarray:
     """Return the rows of the few largest values, if a wide gap divides them from the rest."""
-    order = np.argsort(-np.nan_to_num(values, nan=-1))[: np.count_nonzero(~np.isnan(values))]
+    order = np.argsort(-np.nan_to_num(values, nan=-1), kind="stable")  # ties: alike on every CPU
+    order = order[: np.count_nonzero(~np.isnan(values))]
     for count in range(min(few(len(order)), len(order) - 4), 0, -1):
         if values[order[count - 1]] > max(least, FAR_ABOVE_THE_NEXT * values[order[count]]):
             return order[:count]

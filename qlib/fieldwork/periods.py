@@ -92,7 +92,8 @@ def placed(customers: pd.DataFrame, watched: pd.DataFrame, tick: float) -> pd.Da
         for k, day, start, end in watched.itertuples():
             found[(days == day) & (times >= start - margin) & (times <= end + margin)] = k
     # Someone who was there from the beginning to the end has no time, but has a line in the file.
-    by_line = pd.Series(found).where(seen.notna())[customers.sort_values("line").index]
+    in_file = customers.sort_values("line", kind="stable").index
+    by_line = pd.Series(found).where(seen.notna())[in_file]
     period = by_line.bfill().ffill().fillna(0).astype(int).sort_index()
     return customers.assign(
         period=period, since=period.map(watched["start"]), until=period.map(watched["end"])

@@ -68,7 +68,7 @@ class Replay:
         rows, line = self.customers, self.line
         unseen = np.isnan(line.end - line.start) & rows["gave_up"].isna().to_numpy()
         unseen &= (rows["kind"] != "still_there").to_numpy()
-        by_line = rows["line"].dropna().sort_values()
+        by_line = rows["line"].dropna().sort_values(kind="stable")
         before = np.searchsorted(by_line.to_numpy(), unread) - 1  # the row above an unread line
         begin = np.append(line.arrival[unseen], line.arrival[by_line.index[before[before >= 0]]])
         begin = np.append(begin, (line.offset + rows["typed_arrival"]).dropna())
