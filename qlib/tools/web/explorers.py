@@ -85,10 +85,11 @@ def figure(recording: Recording, pictures: str, still: str, notebook: str) -> st
         )
     fixed = [f"{each['label']}: {each['stops'][each['at']]}" for each in recording["fixed"]]
     settings = f" These settings are fixed here: {escape('; '.join(fixed))}." if fixed else ""
+    controls_there = "all the controls" + ", such as <b>New sample</b>" * recording["random"]
     return (
         f'<figure class="explorer" data-stem="{escape(stem)}">'
         f'<div class="controls">{"".join(controls)}</div><div class="screen">{still}</div>'
-        f"<figcaption>The pictures were computed in advance.{settings} To use all the controls, "
+        f"<figcaption>The pictures were computed in advance.{settings} To use {controls_there}, "
         f"run {notebook} in JupyterLab.</figcaption></figure>"
     )
 

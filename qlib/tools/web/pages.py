@@ -80,7 +80,8 @@ def front_page(
         ),
         sample="".join(
             "## Try it\n\nAbout 300 passengers arrive in an hour to check in for a flight. "
-            f"How many desks do they need?\n\n{figure}"
+            "How many desks do they need, if a good day is one on which nobody waits longer than "
+            f"10 minutes?\n\n{figure}"
             for figure in sample
         ),
         rows="\n".join(rows),

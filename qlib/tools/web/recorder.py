@@ -16,7 +16,7 @@ from qlib.display.animation import Animation
 from qlib.display.controls import Live
 from qlib.display.shapes import as_svg
 
-MOST_PICTURES = 200
+MOST_PICTURES = 400
 _shown: list[tuple[Live, str]] = []
 
 
@@ -59,6 +59,7 @@ def record(stem: str, names: list[str]) -> None:
             Path(f"{stem}-{number}.png").write_bytes(_smaller(box.picture.value))
     facts: dict[str, Any] = {
         "alt": alt,
+        "random": box.seed is not None,
         "moving": [controls[name] for name in names],
         "fixed": [control for name, control in controls.items() if name not in names],
     }
