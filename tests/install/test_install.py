@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 import requests
 
@@ -116,12 +118,20 @@ def lab(installed):
                 time.sleep(0.2)
             yield send
         finally:
+            with contextlib.suppress(psutil.NoSuchProcess):  # on Windows the server is a child
+                for child in psutil.Process(server.pid).children(recursive=True):
+                    with contextlib.suppress(psutil.NoSuchProcess):
+                        child.terminate()
             server.terminate()
 
 
 def test_lab_lays_the_course_out_and_opens_the_first_notebook(installed, lab):
     names = [path.name for path in files.notebooks_in(installed.source / "notebooks")]
     assert [path.name for path in files.notebooks_in(installed.home / "my_notebooks")] == names
+    assert [name[:2] for name in names] == [f"{number:02}" for number in range(14)]
+    for name in names:
+        cells = lab("GET", f"api/contents/my_notebooks/{name}").json()["content"]["cells"]
+        assert cells and not any("BEGIN SOLUTION" in cell["source"] for cell in cells)
     for folder in ("notebooks", "data", "docs"):
         for path in files.files_in(installed.source / folder):
             copy = installed.home / path.relative_to(installed.source)
@@ -165,6 +175,21 @@ def test_notebooks_run_and_find_their_data_and_the_command(installed, lab):
     found = saving.read(own).cells[0].outputs[0].text.strip()
     assert Path(found) == installed.home / "data/blank_log.csv"
     assert len(list(own.parent.glob("01_*.ipynb"))) == 2
+
+
+def test_everything_that_the_notebooks_import_is_installed(installed):
+    notebooks = map(saving.read, files.notebooks_in(installed.source / "notebooks"))
+    source = "\n".join(c.source for book in notebooks for c in book.cells if c.cell_type == "code")
+    imports = set(re.findall(r"^(?:import .+|from \S+ import (?:\([^)]*\)|.+))", source, re.M))
+    assert "import simpy" in imports
+    python = installed.scripts / "python"
+    run(python, "-c", "\n".join(sorted(imports)), cwd=installed.home, env=installed.variables)
+
+
+def test_a_plain_server_has_the_extension(installed):
+    command = [installed.scripts / "jupyter-server", "extension", "list"]
+    done = subprocess.run(command, env=installed.variables, capture_output=True, cwd=installed.home)
+    assert re.search(rb"queueing_course_server.*OK", done.stdout + done.stderr)
 
 
 def test_study_runs(installed):
