@@ -8,7 +8,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import calibration, comparison, explorers, lessons, logs, scaling, sliders
+from benchmarks import calibration, comparison, explorers, lessons, logs, scaling, sliders, web
 
 PARTS = {
     "peers": comparison.report,
@@ -17,6 +17,7 @@ PARTS = {
     "logs": logs.report,
     "sliders": sliders.report,
     "explorers": explorers.report,
+    "web": web.report,
     "calibration": calibration.report,
 }
 

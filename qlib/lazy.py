@@ -7,8 +7,6 @@ it. That takes longer than all the rest, so the model never writes `from scipy i
 from importlib import import_module
 from typing import Any
 
-PUT_OFF = ["scipy.stats", "qlib.fieldwork", "qlib.fitting", "qlib.logs", "qlib.study"]
-
 
 def attribute(package: str, homes: dict[str, str], name: str) -> Any:
     """Load and return a name of the package. `homes` gives the module that holds each name."""
@@ -20,6 +18,5 @@ def attribute(package: str, homes: dict[str, str], name: str) -> Any:
 
 
 def catch_up() -> None:
-    """Load what `import qlib` put off, before a slider or a timed check can have to wait for it."""
-    for module in PUT_OFF:
-        import_module(module)
+    """Load scipy.stats, which every lesson uses, before a slider or a check has to wait for it."""
+    import_module("scipy.stats")

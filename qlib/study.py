@@ -7,7 +7,6 @@ And since every run starts empty, enough replications will reject the steady-sta
 """
 
 import os
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,13 +45,15 @@ class Study:
         """
         target = destination(path, len(self.replications))
         # Write a draft and then rename it, so that a failure leaves no half-written file.
-        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-            draft = Path(folder, "draft" + Path(path).suffix.lower())
+        draft = target.with_name(f".{os.getpid()}.part{Path(path).suffix.lower()}")
+        try:
             if draft.suffix == ".csv":
                 self.table.to_csv(draft, index_label="measure")
             else:
                 self._write_workbook(draft)
             draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
 
     def _write_workbook(self, path: Path) -> None:
         with pd.ExcelWriter(path, engine="openpyxl") as book:

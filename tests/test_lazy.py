@@ -12,13 +12,12 @@ from qlib.display import diagrams, plots, style
 """
 UNUSED = {"scipy.stats", "scipy.special", "simpy", "openpyxl", "charset_normalizer", "tqdm"}
 UNUSED |= {"qlib.fieldwork", "qlib.fitting", "qlib.logs", "qlib.study", "qlib.display.log_chooser"}
-# Student's code that uses everything that is put off, and notes what it had to wait for.
-USES_EVERYTHING = """
+# Student's code that uses scipy's distributions, and notes what it had to wait for.
+SIMULATES = """
 import sys
 waited_for = set()
-def use_everything():
+def simulate():
     before = set(sys.modules)
-    [getattr(qlib, name) for name in qlib.__all__]
     qlib.replicate(qlib.exponential(rate=1), qlib.gamma(mean=1, cv=1), customers=5)
     waited_for.update(name for name in set(sys.modules) - before if name[:4] in ("qlib", "scip"))
 """
@@ -44,6 +43,11 @@ def test_a_first_cell_loads_only_the_model():
 
 def test_pictures_and_a_hand_table_load_no_more():
     assert not loaded_by(FIRST_CELL + PICTURES + "qlib.serve([1, 2], [3, 4]).summary()") & UNUSED
+
+
+def test_a_check_and_an_explorer_leave_logs_and_the_field_study_unloaded():
+    use = "check('arrivals_per_hour', 15); explore(lambda ax: None, 'A picture.')"
+    assert loaded_by(FIRST_CELL + PICTURES + use) & UNUSED == {"scipy.stats", "scipy.special"}
 
 
 def test_a_check_loads_the_checkers_of_its_own_notebook():
@@ -91,12 +95,12 @@ with pytest.raises(ValueError, match="Two checks"):
         """
 from qlib.course.exercises import exercise
 exercise("own", "Own")(lambda answer: answer())
-check("own", use_everything, strict=True)
+check("own", simulate, strict=True)
 """,
         """
 from qlib.display import explore, slider
 control = slider("x", 0, 1)
-explore(lambda ax, x: x and (use_everything(), moves.append(x)), "A picture.", x=control)
+explore(lambda ax, x: x and (simulate(), moves.append(x)), "A picture.", x=control)
 moves = []
 control.value = 1
 assert moves == [1]
@@ -104,5 +108,5 @@ assert moves == [1]
     ],
     ids=["a check", "a slider"],
 )
-def test_nothing_is_left_to_load_during(use):
-    loaded_by(FIRST_CELL + USES_EVERYTHING + use + "assert not waited_for, waited_for")
+def test_scipy_is_not_left_to_load_during(use):
+    loaded_by(FIRST_CELL + SIMULATES + use + "assert not waited_for, waited_for")

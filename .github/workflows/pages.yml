@@ -30,7 +30,10 @@ jobs:
         with:
           python-version: "3.11"
       - run: python -m pip install -r requirements.txt -e ".[site]"
-      - run: python -m qlib site "$RUNNER_TEMP/site" ${{ inputs.no_solutions && '--no-solutions' || '' }}
+      - run: >-
+          python -m qlib site "$RUNNER_TEMP/site"
+          --repository "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+          ${{ inputs.no_solutions && '--no-solutions' || '' }}
       - uses: actions/upload-pages-artifact@v4
         with:
           path: ${{ runner.temp }}/site

@@ -19,6 +19,7 @@ import pytest
 import requests
 
 from qlib.tools import files, saving
+from qlib.tools.edition import has_solutions
 from qlib.tools.server import WIDGET_VIEW
 from tests.tools.small_course import code, notebook, save
 
@@ -70,7 +71,7 @@ def installed(request, online, tmp_path_factory):
     copy_project(source)
     if request.param == "wheel":
         run(*PIP, "wheel", "--no-deps", source, cwd=place)
-        [target] = place.glob("queueing_course-*.whl")
+        [target] = (path.as_uri() for path in place.glob("queueing_course-*.whl"))
     else:
         author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
         for words in (["init"], ["add", "."], [*author, "commit", "--no-gpg-sign", "-m", "Test"]):
@@ -80,7 +81,8 @@ def installed(request, online, tmp_path_factory):
     scripts = environment / ("Scripts" if os.name == "nt" else "bin")
     # The pins are only constraints: the package itself must ask for everything that it needs.
     pins = save(place / "pins.txt", (ROOT / "requirements.txt").read_text().replace("-e .", ""))
-    run(*PIP, "--python", environment, "install", "--no-compile", "-c", pins, target)
+    wanted = f"queueing-course[site] @ {target}"
+    run(*PIP, "--python", environment, "install", "--no-compile", "-c", pins, wanted)
     source = source.rename(place / "gone")
     home.mkdir()
     private = ["IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR"]
@@ -190,6 +192,18 @@ def test_a_plain_server_has_the_extension(installed):
     command = [installed.scripts / "jupyter-server", "extension", "list"]
     done = subprocess.run(command, env=installed.variables, capture_output=True, cwd=installed.home)
     assert re.search(rb"queueing_course_server.*OK", done.stdout + done.stderr)
+
+
+def test_site_has_every_notebook_and_no_solution(installed):
+    installed.qlib("site", "web", "--no-solutions")
+    site = installed.home / "web"
+    for path in files.notebooks_in(installed.source / "notebooks"):
+        page = (site / "notebooks" / f"{path.stem}.html").read_text(encoding="utf-8")
+        assert 'type="range"' in page and not re.search("<details><summary>(?!Hint)", page)
+        assert list(site.glob(f"pictures/{path.stem}/explorer1-1.*"))
+        assert not has_solutions(saving.read(site / "downloads" / path.name))
+    for name in ("timer.html", "report.html", "_static/mathjax/tex-chtml-full.js"):
+        assert (site / name).is_file()
 
 
 def test_study_runs(installed):

@@ -79,9 +79,9 @@ def front_page(
             else "from your instructor, or from its repository"
         ),
         sample="".join(
-            "## Try it\n\nAbout 300 passengers arrive in an hour to check in for a flight. "
-            "How many desks do they need, if a good day is one on which nobody waits longer than "
-            f"10 minutes?\n\n{figure}"
+            "## Try it\n\nPassengers arrive for an hour to check in for a flight. "
+            "How many desks do they need, if a good day is one on which nobody waits "
+            f"10 minutes or more?\n\n{figure}"
             for figure in sample
         ),
         rows="\n".join(rows),
