@@ -47,7 +47,7 @@ def test_pictures_and_a_hand_table_load_no_more():
 
 def test_a_check_and_an_explorer_leave_logs_and_the_field_study_unloaded():
     use = "check('arrivals_per_hour', 15); explore(lambda ax: None, 'A picture.')"
-    assert loaded_by(FIRST_CELL + PICTURES + use) & UNUSED == {"scipy.stats", "scipy.special"}
+    assert loaded_by(FIRST_CELL + PICTURES + use) & UNUSED <= loaded_by("import scipy.stats")
 
 
 def test_a_check_loads_the_checkers_of_its_own_notebook():

@@ -33,14 +33,13 @@ c.OverwriteCells.add_missing_cells = True  # a deleted test cell is put back
 c.IgnorePattern.enabled = True  # a right answer that prints a warning keeps its point
 c.IgnorePattern.pattern = r"[\\s\\S]*"
 """
-LITTER = {".DS_Store", "desktop.ini"}  # Finder and Explorer leave these in a folder that they show
 OPTIONAL = re.compile(r"^## Going further", re.MULTILINE)
 
 
 def release(folder: Path, paths: list[Path], *, homework: bool = False) -> dict[str, int]:
     """Make a new assignment of worked notebooks, and return the points of each."""
     require_nbgrader()
-    if folder.is_file() or any(path.name not in LITTER for path in folder.glob("*")):
+    if folder.is_file() or not files.is_empty(folder):
         raise ValueError(f"{folder} is in use. An assignment needs a new folder.")
     names = [path.name for path in paths]
     notebooks = {path.name: gradable(path, names, homework=homework) for path in paths}

@@ -25,6 +25,11 @@ def is_checkout(folder: Path) -> bool:
     return (folder / "start.py").is_file() and (folder / "qlib" / "course").is_dir()
 
 
+def is_empty(folder: Path) -> bool:
+    """Say whether a folder is missing, or holds only what Finder and Explorer leave behind."""
+    return all(path.name in (".DS_Store", "desktop.ini") for path in folder.glob("*"))
+
+
 def notebooks_in(folder: Path) -> list[Path]:
     """Return the numbered notebooks in a folder, in order."""
     return sorted(path for path in folder.glob("*.ipynb") if NOTEBOOK_NAME.fullmatch(path.name))

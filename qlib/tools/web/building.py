@@ -1,7 +1,9 @@
 """Building the site in a scratch folder: compute the pictures, write the pages, run Sphinx."""
 
+import contextlib
 import os
 import posixpath
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib import metadata
 from pathlib import Path
+
+import psutil
 
 from qlib.tools import files, saving
 from qlib.tools.web import explorers, pages
@@ -47,7 +51,7 @@ def build(paths: Sequence[Path], scratch: Path, *, solutions: bool, repository: 
     for name in material:
         content = (files.course_folder() / name).read_bytes()
         if name.endswith(".md"):
-            text = pages.relink(content.decode(), posixpath.dirname(name), present)
+            text = pages.relink(content.decode("utf-8-sig"), posixpath.dirname(name), present)
             files.write(source / name, text.encode())
         else:
             files.write(site / pages.address(name), content)
@@ -70,7 +74,9 @@ def _record(lessons: Sequence[Lesson], runs: Path) -> None:
                 lesson.notebook, runs / lesson.path.stem, lesson.site / lesson.pictures
             )
         except ValueError as error:
-            raise ValueError(f"{lesson.path.name}, {error}") from None
+            # The heading holds for the author's notebook too, but the number of the cell does not.
+            reason = re.sub(r"^cell \d+(, |: )", "", str(error))
+            raise ValueError(f"{lesson.path.name}, {reason}") from None
         return lesson.path.name
 
     print("Computing the pictures for the sliders. This can take a few minutes.", flush=True)
@@ -79,7 +85,13 @@ def _record(lessons: Sequence[Lesson], runs: Path) -> None:
         for name in pool.map(record, lessons):
             print(f"  {name}", flush=True)
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)
+        # After an error or Ctrl+C, do not wait for the kernels that are still at work.
+        for child in psutil.Process().children(recursive=True):
+            with contextlib.suppress(psutil.Error):
+                if Path(child.cwd()).is_relative_to(runs):
+                    child.kill()
+        pool.shutdown()
 
 
 def _run_sphinx(source: Path, site: Path, doctrees: Path) -> None:

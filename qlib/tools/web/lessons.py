@@ -36,6 +36,10 @@ class Lesson:
     solutions: bool
     recordings: dict[str, Recording]
 
+    def __post_init__(self) -> None:
+        for number, cell in enumerate(self.notebook.cells, start=1):
+            cell.setdefault("id", f"cell-{number}")  # an old notebook has none
+
     @property
     def title(self) -> str:
         prose = "\n".join(c.source for c in self.notebook.cells if c.cell_type == "markdown")
@@ -51,10 +55,7 @@ class Lesson:
 
     def page(self, relink: Callable[[str], str]) -> str:
         """Return the page, and write its pictures. `relink` redirects the links of a text."""
-        saved = {
-            cell.get("id", f"cell-{number}"): cell
-            for number, cell in enumerate(self.notebook.cells, start=1)
-        }
+        saved = {cell.id: cell for cell in self.notebook.cells}
         parts, result = [], ""
         for cell in student_edition(self.notebook, solutions=self.solutions).cells:
             if cell.cell_type == "code":
@@ -79,7 +80,7 @@ class Lesson:
     def explorer(self, name: str, root: str) -> str:
         """Return the live figure of the cell with this id, for a page that is below `root`."""
         recording, folder = self.recordings[name], root + quote(self.pictures)
-        (cell,) = [cell for cell in self.notebook.cells if cell.get("id") == name]
+        (cell,) = [cell for cell in self.notebook.cells if cell.id == name]
         stills = [out for out in cell.outputs if "image/png" in out.get("data", {})]
         if not stills:
             raise ValueError(

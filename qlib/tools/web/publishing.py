@@ -26,7 +26,7 @@ def require_ours(folder: Path) -> Listing:
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise ValueError(f"DIR must be a folder, but {nearest} is a file.")
-    if nearest != folder or not any(folder.iterdir()):
+    if files.is_empty(folder):
         return set()
     record = folder / RECORD
     lines = record.read_text("utf-8-sig", "replace").splitlines() if record.is_file() else []

@@ -2,10 +2,12 @@
 
 import base64
 import gzip
+import html
 import io
 import itertools
 import json
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +54,7 @@ def record(stem: str, names: list[str]) -> None:
             _move(box.sliders[name], position)
         box.refresh()
         if box.error.value:
-            raise ValueError(box.error.value)
+            raise ValueError(html.unescape(re.sub("</?pre>", "", box.error.value)))
         if isinstance(box, Animation):
             Path(f"{stem}-{number}.js").write_bytes(_film(box, alt))
         else:

@@ -39,7 +39,8 @@ def test_a_second_build_replaces_the_first_and_keeps_what_was_added(publish):
 
 
 def test_an_empty_folder_will_do(publish, tmp_path):
-    assert texts(publish({"index.html": "one"}, tmp_path)) == {"index.html": "one"}
+    save(tmp_path / ".DS_Store", "")
+    assert texts(publish({"a.html": "one"}, tmp_path)) == {"a.html": "one", ".DS_Store": ""}
 
 
 @pytest.mark.parametrize("name", ["index.html", "thesis.tex", ".git/HEAD", publishing.RECORD])
