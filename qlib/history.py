@@ -9,6 +9,10 @@ from qlib.measures import SAME_INSTANT, how_many_by
 from qlib.schedules import Schedule, on_duty
 from qlib.validate import Floats
 
+# Events are numbers until the end, because millions of words would need far more memory.
+EVENTS = np.array(["open", "arrival", "departure", "staffing", "blocked", "reneged"], dtype=object)
+OPEN, ARRIVAL, DEPARTURE, STAFFING, BLOCKED, RENEGED = np.arange(len(EVENTS), dtype=np.int8)
+
 
 def event_history(
     arrival: Floats, start: Floats, departure: Floats, outcome: np.ndarray, staff: Schedule
@@ -22,8 +26,8 @@ def event_history(
     customers = np.arange(1, count + 1)
     time = np.concatenate([[0], departure, changes, arrival])
     served, blocked = outcome == "served", outcome == "blocked"
-    goes, comes = np.where(served, "departure", outcome), np.where(blocked, outcome, "arrival")
-    event = np.concatenate([["open"], goes, np.full(len(changes), "staffing"), comes])
+    goes, comes = np.where(served, DEPARTURE, RENEGED), np.where(blocked, BLOCKED, ARRIVAL)
+    event = np.concatenate([[OPEN], goes, np.full(len(changes), STAFFING), comes])
     customer = np.concatenate([[0], customers, np.zeros(len(changes), int), customers])
     # At one instant the events keep the order above, but after them a service that takes no time
     # ends, and last of all customers renege.
@@ -34,12 +38,12 @@ def event_history(
     order = order[~np.isin(order, customers[blocked])]  # who never came in does not leave
     time, event, customer = instant[order], event[order], customer[order]
 
-    arrived, left = np.cumsum(event == "arrival"), np.cumsum(event == "departure")
-    refused, reneged = np.cumsum(event == "blocked"), np.cumsum(event == "reneged")
+    arrived, left = np.cumsum(event == ARRIVAL), np.cumsum(event == DEPARTURE)
+    refused, reneged = np.cumsum(event == BLOCKED), np.cumsum(event == RENEGED)
     # Whoever has arrived by a row, and starts at that instant, is shown as started.
-    at_once = (event == "arrival") & np.append(False, start == arrival)[customer]
+    at_once = (event == ARRIVAL) & np.append(False, start == arrival)[customer]
     after_waiting = how_many_by(start[start > arrival], time)
-    started = np.cumsum(at_once) + np.where(event == "open", 0, after_waiting)
+    started = np.cumsum(at_once) + np.where(event == OPEN, 0, after_waiting)
     # Between the events of one instant, show no more busy servers than before or after it.
     settled = how_many_by(start, time) - how_many_by(departure[served], time)
     before = np.append(0, settled)[np.searchsorted(time, time)]
@@ -49,13 +53,14 @@ def event_history(
     return pd.DataFrame(
         {
             "time": time,
-            "event": event,
+            "event": EVENTS[event],
             "next_arrival": np.append(np.sort(arrival), np.inf)[arrived + refused],
             "next_departure": _next_departure(start[served], departure[served], time, left, busy),
             "busy": busy,
             "queue": arrived - left - reneged - busy,
             "duration": np.diff(time, append=time[-1]),
-        }
+        },
+        copy=False,
     )
 
 

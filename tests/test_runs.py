@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -72,6 +73,19 @@ def test_history_of_two_customers():
         [4, "departure", math.inf, 6, 1, 0, 2],
         [6, "departure", math.inf, math.inf, 0, 0, 0],
     ]
+
+
+def test_a_long_history_needs_less_than_five_times_the_memory_of_its_table():
+    run = qlib.simulate(
+        qlib.exponential(rate=3), qlib.exponential(rate=4), customers=20_000, seed=1
+    )
+    tracemalloc.start()
+    try:
+        rows = len(run.history())
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 5 * (7 * 8 * rows)  # the table has seven columns of eight bytes
 
 
 def test_history_puts_a_departure_before_an_arrival_at_the_same_instant():
