@@ -44,6 +44,8 @@ class Signpost(BuildHookInterface):
             path = Path(self.scratch.name, "signpost.py")
             path.write_text(SIGNPOST.format(course=self.root), encoding="ascii")
             included[str(path)] = "qlib/__init__.py"
+        else:  # the web edition's front page quotes it
+            included[str(Path(self.root, "README.md"))] = "qlib/course/material/README.md"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self.scratch.cleanup()

@@ -173,8 +173,8 @@ def test_it_works_from_a_disk_too(browser, site):
 def test_a_picture_that_does_not_arrive_is_not_replaced_by_the_old_one(browser, base):
     with web.reader(browser, base) as (page, _):
         page.goto(base)
-        page.route("**/explorer1-0.png", lambda route: route.abort())
-        page.locator(".explorer input").press("Home")
+        page.route("**/explorer1-*.png", lambda route: route.abort(), times=1)
+        page.get_by_role("slider").first.press("Home")
         expect(page.locator(".explorer img")).to_be_hidden(**SOON)
-        page.locator(".explorer input").press("End")
+        page.get_by_role("slider").first.press("End")
         expect(page.locator(".explorer img")).to_be_visible(**SOON)

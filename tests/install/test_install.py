@@ -76,7 +76,7 @@ def installed(request, online, tmp_path_factory):
         author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
         for words in (["init"], ["add", "."], [*author, "commit", "--no-gpg-sign", "-m", "Test"]):
             run("git", *words, cwd=source)
-        target = f"git+{source.as_uri()}"
+        target = source.as_uri().replace("file://", "git+file://localhost")  # pip wants a host
     venv.create(environment, symlinks=os.name != "nt")
     scripts = environment / ("Scripts" if os.name == "nt" else "bin")
     # The pins are only constraints: the package itself must ask for everything that it needs.
