@@ -5,6 +5,7 @@ Python 3.11 misreads one whose path is not ASCII. So the environment also gets a
 called qlib, which loads the checkout's in its own place.
 
 Every kind of install also gets the extension for Jupyter's server, and the file that turns it on.
+A wheel also gets the README, which the front page of the web edition quotes.
 """
 
 import tempfile
@@ -30,7 +31,7 @@ spec.loader.exec_module(sys.modules["qlib"])
 
 
 class Signpost(BuildHookInterface):
-    """Adds the extension, and to an editable install that package."""
+    """Adds the extension, and either that package or the README."""
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self.scratch = tempfile.TemporaryDirectory()
@@ -44,7 +45,7 @@ class Signpost(BuildHookInterface):
             path = Path(self.scratch.name, "signpost.py")
             path.write_text(SIGNPOST.format(course=self.root), encoding="ascii")
             included[str(path)] = "qlib/__init__.py"
-        else:  # the web edition's front page quotes it
+        else:
             included[str(Path(self.root, "README.md"))] = "qlib/course/material/README.md"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
